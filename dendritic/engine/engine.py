@@ -107,10 +107,15 @@ class Engine:
         )
         for group in circuit.groups.values():
             job |= jobs.group(
-                circuit, group, model, values, seed, takes_short_cuts=self.is_sealed and not self.plain
+                circuit,
+                group,
+                model,
+                values,
+                seed,
+                self._undrugged,
+                takes_short_cuts=self.is_sealed and not self.plain,
             )
             job |= jobs.poisson(circuit, group, model, values)
-            job |= jobs.noises(circuit, group, model, values, self._undrugged)
         return {
             **job,
             **jobs.driven(circuit, drive),

@@ -43,7 +43,8 @@ class Membranes:
         return [
             {
                 "name": group.name,
-                "threshold": self.reader(group, "member")(group.threshold),
+                "crossing": self.reader(group, "member")(group.crossing),
+                "may_fire": self.reader(group, "member")(group.may_fire),
                 "reset": self._statements(group.reset, group, group.constants, {}, "member"),
             }
             for group in self.circuit.groups.values()

@@ -72,14 +72,15 @@ def _solution(matrix: dict[tuple[str, str], str], right: dict[str, str]) -> Line
         rows, columns = neighbours(pivot)
         left.remove(pivot)
         inverse = _kept(lines, f"1 / {matrix[pivot, pivot]}", "_part")
+        alone = _kept(lines, f"{right[pivot]} * {inverse}", "_part")
+        pulls = {column: _kept(lines, f"{matrix[pivot, column]} * {inverse}", "_part") for column in columns}
         for row in rows:
-            factor = _kept(lines, f"{matrix[row, pivot]} * {inverse}", "_part")
-            right[row] = _kept(lines, f"{right[row]} - {factor} * {right[pivot]}", "_part")
+            right[row] = _kept(lines, f"{right[row]} - {matrix[row, pivot]} * {alone}", "_part")
             for column in columns:
-                entry = f"{matrix.get((row, column), 0)} - {factor} * {matrix[pivot, column]}"
+                entry = f"{matrix.get((row, column), 0)} - {matrix[row, pivot]} * {pulls[column]}"
                 matrix[row, column] = _kept(lines, entry, "_part")
-        known = "".join(f" - {matrix[pivot, column]} * _change_{column}" for column in columns)
-        solved.append((f"_change_{pivot}", f"({right[pivot]}{known}) * {inverse}"))
+        known = "".join(f" - {pulls[column]} * _change_{column}" for column in columns)
+        solved.append((f"_change_{pivot}", alone + known))
     return lines + solved[::-1]
 
 

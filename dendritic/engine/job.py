@@ -13,16 +13,17 @@ from dendritic.base.draws import text_key
 from dendritic.base.errors import InputError
 from dendritic.base.rows import Floats
 from dendritic.engine.drive import Drive, steps
-from dendritic.engine.pacing import dependants, longest_stride
+from dendritic.engine.noise import fluctuations
+from dendritic.engine.noisy_strides import strides_under_noise
+from dendritic.engine.pacing import dependants, is_fused, longest_stride
 from dendritic.model import Model
 from dendritic.model.circuit import ZONES
 from dendritic.spiking.circuit import Circuit
 from dendritic.spiking.constants import Values
-from dendritic.spiking.evaluate import Setting
 from dendritic.spiking.group import Group
 from dendritic.spiking.populations import DISTANCE
 from dendritic.spiking.scopes import NESTING
-from dendritic.spiking.start import first_values, noise_gain
+from dendritic.spiking.start import first_values
 from dendritic.spiking.wiring import Route
 from dendritic.values.connectome import PERMANENCE_TOLERANCE, Connectome, Fields, Segments, lowest_connected
 from dendritic.values.recording import spike_log
@@ -86,7 +87,14 @@ def layer(circuit: Circuit, model: Model, values: Values, seed: int) -> Job:
 
 
 def group(
-    circuit: Circuit, own: Group, model: Model, values: Values, seed: int, *, takes_short_cuts: bool
+    circuit: Circuit,
+    own: Group,
+    model: Model,
+    values: Values,
+    seed: int,
+    undrugged: Values,
+    *,
+    takes_short_cuts: bool,
 ) -> Job:
     """A group may take long steps only if nothing but the kernel reaches into its members."""
     may_stride = (
@@ -96,17 +104,20 @@ def group(
     job: Job = {
         "size": own.size,
         "width": own.width,
+        "is_fused": is_fused(own),
         "log": words([spike_log(own.name)]),
         "traced": words(own.traced),
         "integrated": words(own.integrated),
         "ceilings": np.where(is_potential, float(_RANGE_OF_A_POTENTIAL), np.inf),
         "reset_wakes": words(dependants(circuit, own, [it.target for it in own.reset]) if own.reset else []),
     }
+    noises = fluctuations(circuit, own, values, undrugged, tick_steps(model))
+    job["noises"] = words(it.variable for it in noises)
+    for noise in noises:
+        job |= {f"{noise.variable}.{key}": value for key, value in noise.entries.items()}
     if own.per == "cell":
-        is_calm = not any(noise.deviation.value(values) for noise in own.noises)
-        job["longest_stride"] = (
-            longest_stride(circuit, replace(own, noises=()) if is_calm else own) * may_stride
-        )
+        longest = longest_stride(circuit, own if noises else replace(own, noises=())) * may_stride
+        job |= strides_under_noise(circuit, own, values, noises, tick_steps(model), longest)
     if own.per == "segment":
         job["may_stride"] = may_stride and longest_stride(circuit, own) > 0
         # A segment that reads its cell has a resting state of its own.
@@ -122,42 +133,13 @@ def group(
     }
 
 
-def noises(circuit: Circuit, own: Group, model: Model, values: Values, undrugged: Values) -> Job:
-    """A noise is scaled on the `undrugged` cell, so that a drug can change what it does."""
-    job: Job = {}
-    present = []
-    for number, noise in enumerate(own.noises):
-        what = f"The noise of {noise.variable}, in the population {own.name},"
-        deviation = _bounded(noise.deviation, values, f"{what} has a deviation that")
-        tau = _bounded(noise.tau, values, f"{what} has a tau that")
-        in_column = _bounded(noise.shared, values, f"{what} has a shared part that", 1)
-        in_layer = _bounded(noise.shared_by_layer, values, f"{what} has a shared part that", 1 - in_column)
-        if not deviation and not noise.deviation.value(undrugged):
-            continue
-        present.append(noise.variable)
-        keep = np.exp(-tick_steps(model) * float(model.numerics.dt) / tau) if tau else 0.0
-        kick = deviation / noise_gain(circuit, own, noise, undrugged) * np.sqrt(1 - keep**2)
-        stream = (
-            number if own.name == circuit.principal.name else text_key(f"{own.name}.{noise.variable}") % 2**31
-        )
-        entries = {
-            "stream": stream,
-            "keep": keep,
-            "own_kick": kick * np.sqrt(max(0, 1 - in_column - in_layer)),
-            "column_kick": kick * np.sqrt(in_column),
-            "layer_kick": kick * np.sqrt(in_layer),
-        }
-        job |= {f"{own.name}:{noise.variable}.{key}": value for key, value in entries.items()}
-    return job | {f"{own.name}:noises": words(present)}
-
-
 def poisson(circuit: Circuit, own: Group, model: Model, values: Values) -> Job:
     job: Job = {f"{own.name}:poisson": words(events.variable for events in own.poisson)}
     dt = float(model.numerics.dt)
     for events in own.poisson:
         what = f"The rate of the events of {events.variable}, in the population {own.name} and in Hz,"
         entries = {
-            "chance": _bounded(events.rate, values, what, 1 / dt) * dt,
+            "chance": events.rate.bounded(values, what, 1 / dt) * dt,
             "amount": float(events.amount.value(values)),
             "stream": text_key(f"{own.name}.{events.variable}") % 2**31,
             "wakes": words(dependants(circuit, own, [events.variable])),
@@ -181,15 +163,6 @@ def places(circuit: Circuit, values: Values, distances: Floats | None) -> Job:
     }
 
 
-def _bounded(setting: Setting, values: Values, what: str, most: float = np.inf) -> float:
-    value = float(setting.value(values))
-    if not 0 <= value <= most or np.isinf(value):
-        raise InputError(
-            f"{what} must be {'0 or more' if np.isinf(most) else f'from 0 to {most:g}'}, not {value:g}."
-        )
-    return value
-
-
 def wiring(circuit: Circuit, model: Model, values: Values) -> Job:
     job: Job = {
         "projections": words(circuit.routes),
@@ -207,7 +180,7 @@ def wiring(circuit: Circuit, model: Model, values: Values) -> Job:
 def _route(circuit: Circuit, route: Route, model: Model, values: Values) -> Job:
     most = {"probability": 1.0, "failure": 1.0, "utilisation": 1.0, "delay": float(_LONGEST_DELAY)}
     job: Job = {
-        key: _bounded(setting, values, f"The {key} of the projection {route.name}", most.get(key, np.inf))
+        key: setting.bounded(values, f"The {key} of the projection {route.name}", most.get(key, np.inf))
         for key, setting in route.settings.items()
     }
     if not job["utilisation"]:
@@ -237,7 +210,7 @@ def _route(circuit: Circuit, route: Route, model: Model, values: Values) -> Job:
 def rule(circuit: Circuit, model: Model, values: Values) -> Job:
     learning, cells = circuit.learning, circuit.principal
     settings = {
-        key: _bounded(setting, values, f"The rule's `{key}`", 1 if key == "permanence" else np.inf)
+        key: setting.bounded(values, f"The rule's `{key}`", 1 if key == "permanence" else np.inf)
         for key, setting in learning.settings.items()
     }
     spans = {key: int(steps(value * second, model.numerics.dt)) for key, value in settings.items()}

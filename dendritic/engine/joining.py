@@ -21,7 +21,9 @@ def translation_units(directory: Path, groups: Collection[str]) -> list[Path]:
     # Brian2 numbers a name that is still in use from an earlier build.
     loops = sorted(path for path in sources if re.sub(r"_codeobject(_\d+)?$", "", path.stem) in ours)
     (directory / COLD).write_text("".join(f'#include "{name}"\n' for name in _COLD_PARTS))
-    (directory / _LOOPS).write_text(f'#include "{_RUN_LOOP}"\n' + _joined(directory, loops))
+    (directory / _LOOPS).write_text(
+        f'#include "without_clock.h"\n#include "{_RUN_LOOP}"\n#undef clock\n' + _joined(directory, loops)
+    )
     return [COLD, _LOOPS, *sorted(sources - {*loops, _RUN_LOOP, *map(Path, _COLD_PARTS)})]
 
 

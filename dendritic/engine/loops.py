@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from dendritic.engine.implicit import long_step
-from dendritic.engine.pacing import longest_stride
+from dendritic.engine.economy import economised
+from dendritic.engine.implicit import Lines, long_step
+from dendritic.engine.pacing import is_fused, longest_stride, rises_to_threshold
 from dendritic.engine.precision import Precision
 from dendritic.engine.sources import rendered
-from dendritic.engine.translate import Constants, Translator
+from dendritic.engine.translate import Constants, Translator, values_in
 from dendritic.spiking.circuit import Circuit
+from dendritic.spiking.code import tree
 from dendritic.spiking.group import Address, Group
 
 
@@ -51,8 +53,6 @@ class _Loops:
         strides = (
             not self._plain and group.per in ("cell", "segment") and longest_stride(self._circuit, group) > 0
         )
-        # A threshold that reads other groups, or chance, has to wait until all have been integrated.
-        is_fused = not (group.is_driven([group.crossing]) or group.uses([group.crossing]) & set(group.links))
         outputs = {"step.voltage": group.population.voltage} | {f"output.{name}": name for name in group.sums}
         return {
             "name": group.name,
@@ -61,6 +61,7 @@ class _Loops:
             "width": group.width,
             "integrates": not self._plain,
             "variables": group.variables,
+            "stepped": sorted({*group.integrated, *group.uses(group.rates.values())} & {*group.variables}),
             "integrated": group.integrated,
             "compensated": [
                 it for it in group.integrated if Address(group.name, it) in self._precision.compensated
@@ -70,12 +71,14 @@ class _Loops:
                 for name, owner in group.links.items()
             ],
             "formulas": self._lines(group.formulas.items()),
-            "short_step": self._lines(
-                (f"_change_{name}", f"dt * ({rate})") for name, rate in group.rates.items()
+            "short_step": self._step(
+                [(f"_change_{name}", f"dt * ({rate})") for name, rate in group.rates.items()]
             ),
             "long_step": self._long_step() if strides else [],
             "crossing": group.crossing
-            and (self._translator("_ahead", group.formulas)(group.crossing) if is_fused else "true"),
+            and (self._translator("_ahead", group.formulas)(group.crossing) if is_fused(group) else "true"),
+            "rising": rises_to_threshold(group) if group.noises else None,
+            "has_slack": bool(group.noises) and group.per == "cell",
             "outputs": {key: self._code(name) for key, name in outputs.items()}
             if group.per == "segment"
             else {},
@@ -84,4 +87,22 @@ class _Loops:
 
     def _long_step(self) -> list[tuple[str, str]]:
         rates = [(f"_rate_{name}", rate) for name, rate in self._group.rates.items()]
-        return self._lines([*rates, *long_step(self._group)])
+        return self._step([*rates, *long_step(self._group)])
+
+    def _step(self, lines: Lines) -> Lines:
+        formulas = list(self._group.formulas.items())
+        changes = [f"_change_{name}" for name in self._group.integrated]
+        return self._lines(economised(formulas + lines, changes, self._is_shared))
+
+    def _is_shared(self, expression: str) -> bool:
+        """Whether it is the same for all the members that one vector loop goes over."""
+        group, groups = self._group, self._circuit.groups
+        coarser = ("column", "layer") if group.per == "cell" else ("layer",)
+        shared = {
+            "t",
+            "N",
+            "_h",
+            "_theta_h",
+            *(it for it, owner in group.links.items() if groups[owner].per in coarser),
+        }
+        return all(name in shared or self._code.is_constant(name) for name in values_in(tree(expression)))

@@ -11,7 +11,7 @@ from dendritic.spiking.group import Address, Group
 from dendritic.spiking.populations import REFRACTORY
 
 #: In ticks.
-LONGEST_STRIDE = 64
+LONGEST_STRIDE, LONGEST_NOISY_STRIDE = 64, 4
 
 
 def longest_stride(circuit: Circuit, group: Group) -> int:
@@ -20,13 +20,13 @@ def longest_stride(circuit: Circuit, group: Group) -> int:
     A long step sees what it reads only at its ends. That is safe for any length if those inputs can only
     relax smoothly from one event to the next, as linear equations do.
     """
-    if group.is_driven([*group.rates.values(), group.crossing]) or group.uses([group.crossing]) & set(
-        group.links
-    ):
+    if group.is_driven(group.rates.values()) or not is_fused(group):
         return 0
     if group.per == "cell" and _is_linked_cell_to_cell(circuit, group):
         return 0
-    longest = 1 if group.noises else LONGEST_STRIDE
+    longest = LONGEST_STRIDE
+    if group.noises:
+        longest = LONGEST_NOISY_STRIDE if _may_lag_behind_noise(circuit, group) else 1
     for owner, name in _upstream(circuit, group):
         source = circuit.groups[owner]
         if source.per == "cell":
@@ -50,6 +50,35 @@ def dependants(circuit: Circuit, group: Group, written: Collection[str]) -> list
         if other.per in ("cell", "segment")
         and ((other.name == group.name and acts_on_itself) or changed & _upstream(circuit, other))
     ]
+
+
+def is_fused(group: Group) -> bool:
+    """Whether its loop can test its threshold. One that reads other groups, or chance, has to wait."""
+    return not (group.is_driven([group.crossing]) or group.uses([group.crossing]) & set(group.links))
+
+
+def rises_to_threshold(group: Group) -> str | None:
+    """The variable x of a threshold such as `x > ...`."""
+    match tree(group.crossing or "False"):
+        case ast.Compare(left=ast.Name(id=name), ops=[ast.Gt() | ast.GtE()]) if name in group.rates:
+            return name
+    return None
+
+
+def _may_lag_behind_noise(circuit: Circuit, group: Group) -> bool:
+    """Its threshold must be one that a margin can guard, and nothing may read it without waking it."""
+    noisy = {noise.variable for noise in group.noises}
+    while_lagging = circuit.learning.hooks.keys() - {"on_post"}  # a cell that has just fired is awake
+    by_rule = group.uses(circuit.learning.membranes_read(group.name, while_lagging))
+    by_segments = {
+        it.name for pair in circuit.segments.reads.values() for it in pair if it.group == group.name
+    }
+    return (
+        group.per == "cell"
+        and (not group.crossing or rises_to_threshold(group) is not None)
+        and noisy.isdisjoint({*by_rule, *by_segments, *group.uses([group.crossing])})
+        and by_rule.isdisjoint(group.rates)
+    )
 
 
 def _is_linked_cell_to_cell(circuit: Circuit, group: Group) -> bool:

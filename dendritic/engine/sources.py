@@ -10,6 +10,7 @@ from dendritic.base.draws import Purpose
 from dendritic.engine.archive import NAME_BYTES
 from dendritic.engine.drive import STIMULUS_EVENT, Stimulus
 from dendritic.engine.job import SEED_LOW_BITS
+from dendritic.engine.pacing import LONGEST_NOISY_STRIDE, LONGEST_STRIDE
 from dendritic.engine.process import Exit
 from dendritic.spiking.scopes import NEVER
 
@@ -35,7 +36,13 @@ def shared() -> dict[str, Any]:
     event = {name: _C_TYPES[STIMULUS_EVENT[name].str[1:]] for name in STIMULUS_EVENT.names or ()}
     return {
         "enums": {kind.__name__: {it.name: it.value for it in kind} for kind in (Purpose, Stimulus, Exit)},
-        "numbers": {"NEVER": NEVER, "NAME_BYTES": NAME_BYTES, "SEED_LOW_BITS": SEED_LOW_BITS},
+        "numbers": {
+            "NEVER": NEVER,
+            "NAME_BYTES": NAME_BYTES,
+            "SEED_LOW_BITS": SEED_LOW_BITS,
+            "LONGEST_STRIDE": LONGEST_STRIDE,
+            "LONGEST_NOISY_STRIDE": LONGEST_NOISY_STRIDE,
+        },
         "event": event | {"kind": "Stimulus"},
     }
 

@@ -52,7 +52,7 @@ class Translator:
         return self._code(tree(expression))
 
     def is_constant(self, expression: str) -> bool:
-        return all(map(self._names_a_constant, _values_in(tree(expression))))
+        return all(map(self._names_a_constant, values_in(tree(expression))))
 
     def _names_a_constant(self, name: str) -> bool:
         if name in self._formulas:
@@ -145,7 +145,7 @@ class Translator:
         return f"{function}({', '.join(map(self._number, arguments))})"
 
 
-def _values_in(node: ast.expr) -> set[str]:
+def values_in(node: ast.expr) -> set[str]:
     """Its names, other than those of functions that always give the same."""
     called = {
         call.func.id

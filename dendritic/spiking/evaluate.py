@@ -12,6 +12,7 @@ import numpy as np
 from brian2 import Equations
 from brian2.parsing.rendering import NumpyNodeRenderer
 
+from dendritic.base.errors import InputError
 from dendritic.spiking.code import FIXED, FUNCTIONS, names_in
 from dendritic.spiking.constants import Values
 
@@ -36,6 +37,14 @@ class Setting(NamedTuple):
         known: dict[str, Any] = {name: np.float64(float(values[key])) for name, key in self.keys.items()}
         known |= {"dt": float(values["numerics.dt"]), **more}
         return evaluate(self.expression, known.__getitem__, known)
+
+    def bounded(self, values: Values, what: str, most: float = np.inf) -> float:
+        """The value, which must be from 0 to `most`. `what` opens the error's sentence."""
+        value = float(self.value(values))
+        if not 0 <= value <= most or np.isinf(value):
+            allowed = "0 or more" if np.isinf(most) else f"from 0 to {most:g}"
+            raise InputError(f"{what} must be {allowed}, not {value:g}.")
+        return value
 
 
 class _Renderer(NumpyNodeRenderer):

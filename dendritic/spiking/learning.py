@@ -68,6 +68,22 @@ class Learning:
             key for key, it in self.names.items() if it.scope == scope and it.kind in ("stored", "decaying")
         ]
 
+    def membranes_read(self, group: str, hooks: Iterable[str]) -> set[str]:
+        """The names of a group's equations that these hooks read, or the weight, or the rule's C++."""
+        actions = [action for hook in hooks for action in self.hooks[hook]]
+        waiting = names_in(
+            self.weight,
+            self.draw_key,
+            *self.native_names,
+            *(text for it in actions for text in (it.where, it.prune, it.grow, it.after)),
+            *(statement.expression for it in actions for statement in it.do),
+        )
+        read: dict[str, Name] = {}
+        while waiting := waiting & self.names.keys() - read.keys():
+            read |= {key: self.names[key] for key in waiting}
+            waiting = names_in(*(it.origin for it in read.values() if it.kind in ("formula", "sum")))
+        return {key for key, it in read.items() if it.kind == "membrane" and it.origin == group}
+
     @property
     def acts_without_learning(self) -> bool:
         """Whether it changes the course of a run in which no synapse may change."""

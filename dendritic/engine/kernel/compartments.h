@@ -38,6 +38,7 @@ public:
           tolerance_(layer, job, name),
           farthest_(tolerance_.variables().size()),
           plateaus_{{job, folder, "plateaus"}, {job, folder, "apical_plateaus"}},
+          has_borrowed_(layer.cells),
           calm_clock_(layer.now) {
         for (const std::string& variable : job.words(name + ":placed"))
             placed_.push_back({layer.values(name + "." + variable), job.array<Real>(name + ":placed." + variable)});
@@ -55,6 +56,7 @@ public:
         for (const Variable& variable : variables_) variable.values[compartment] = variable.values[0];
         for (const auto& [values, own] : placed_) values[compartment] = own.at(zone * own.size() / 2 + id);
         loans_.push_back({zone, segment.cell, id, layer_.now});
+        has_borrowed_[segment.cell] = true;
         coupling_.copy_from_cells(loans_, compartment, compartment + 1);
         swap(compartment, fast_);
         return fast_++;
@@ -64,8 +66,9 @@ public:
         if (fast_ == used()) return;
         for (const ZoneName zone : ZONES)
             for (int cell = first; cell < last; ++cell)
-                for (const int id : zones_[zone].on_cell[cell])
-                    if (const int compartment = zones_[zone].segments[id].compartment) wake(compartment);
+                if (has_borrowed_[cell])
+                    for (const int id : zones_[zone].on_cell[cell])
+                        if (const int compartment = zones_[zone].segments[id].compartment) wake(compartment);
     }
 
     void wake_all() {
@@ -181,7 +184,10 @@ private:
     // A segment's voltage can start to move without an event, as when a plateau ends.
     void hurry_cells() {
         for (int i = 1; i < used(); ++i) {
-            if (std::abs(voltage_[i] - earlier_[i]) > notable_) cells_.strides->hurry(layer_.column_of(loans_[i].cell));
+            // One that only follows its cell has nothing to tell it.
+            const bool moves_itself = !coupling_.reads_cells() || i < fast_ || change_[i] > 1;
+            if (moves_itself && std::abs(voltage_[i] - earlier_[i]) > notable_)
+                cells_.strides->hurry(layer_.column_of(loans_[i].cell));
             earlier_[i] = voltage_[i];
         }
     }
@@ -232,6 +238,7 @@ private:
         const Ints woken = in.array<int32_t>("compartment_woken"), since = in.array<int32_t>("plateau_since");
         for (size_t i = 1; i < zone.size(); ++i) {
             loans_.push_back({ZoneName(zone[i]), cell.at(i), -1, woken.at(i), since.at(i)});
+            has_borrowed_.at(cell[i]) = true;
         }
         for (const ZoneName zone_name : ZONES)
             for (size_t id = 0; id < zones_[zone_name].segments.size(); ++id)
@@ -258,6 +265,7 @@ private:
     std::vector<std::pair<Real*, std::vector<Real>>> placed_;
     Log plateaus_[2];
     std::vector<Loan> loans_{1};
+    std::vector<bool> has_borrowed_;  // for each cell, whether a segment of its ever has
     int32_t fast_ = 1;
     int32_t calm_clock_;  // the step up to which the calm compartments have been integrated
 };

@@ -8,12 +8,15 @@
 
 namespace dendritic {
 
+constexpr uint64_t INCREMENT = 0x9E3779B97F4A7C15;
+constexpr uint64_t FIRST_FACTOR = 0xBF58476D1CE4E5B9, SECOND_FACTOR = 0x94D049BB133111EB;
+
 // For one number, or for a vector of them.
 template <class Bits>
 void scramble(Bits& x) {
-    x += 0x9E3779B97F4A7C15;
-    x = (x ^ (x >> 30)) * 0xBF58476D1CE4E5B9;
-    x = (x ^ (x >> 27)) * 0x94D049BB133111EB;
+    x += INCREMENT;
+    x = (x ^ (x >> 30)) * FIRST_FACTOR;
+    x = (x ^ (x >> 27)) * SECOND_FACTOR;
     x ^= x >> 31;
 }
 

@@ -5,6 +5,13 @@
 
 #include "layer.h"
 
+// No turn of the loop that follows depends on another.
+#if defined(__clang__)
+#define VECTOR_LOOP _Pragma("clang loop vectorize(assume_safety)")
+#else
+#define VECTOR_LOOP _Pragma("GCC ivdep")
+#endif
+
 namespace dendritic {
 
 // One bit for each of 64 neighbouring columns.
@@ -23,6 +30,14 @@ struct Judgement {
     Real* change;         // the result, for each column or member
     Real limit;           // a long step with a larger change is taken back
     Real lookahead;       // the threshold is also tested so many such steps further on
+    // For a column's long step under noise. So much of each variable's change is not counted, and the
+    // threshold is tested with this much added to its variable.
+    const Real* slack = nullptr;
+    Real margin = 0;
+};
+
+struct Verdict {
+    Mask near_threshold, taken_back;
 };
 
 // The tuned loops of a population that has members for each cell. They return the columns in which a member
@@ -32,7 +47,7 @@ public:
     virtual ~ColumnLoops() = default;
     virtual Mask step(int first_column, Mask columns) = 0;
     virtual Mask judged_step(int, Mask, const Judgement&) { return 0; }
-    virtual Mask long_step(int, Mask, Real /* seconds */, Real /* implicitness */, const Judgement&) { return 0; }
+    virtual Verdict long_step(int, Mask, Real /* seconds */, Real /* implicitness */, const Judgement&) { return {}; }
 };
 
 // The tuned loops of any other population. `step` says whether a member has crossed its threshold.

@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "draws.h"
-#include "generated.h"
 #include "zone.h"
 
 namespace dendritic {
@@ -24,38 +23,29 @@ public:
           max_segments_(job.integer("max_segments_per_cell")),
           initial_(job.number("growth.permanence")),
           tolerance_(job.number("permanence_tolerance")),
-          present_(zone.touched.size()),
-          marks_(zone.touched.size() / MASK_BITS + 1) {
+          times_offered_(zone.touched.size()),
+          is_taken_(zone.touched.size()) {
         if (!job.has(zone.name + ":offers")) return;
         const Ints flat = job.array<int32_t>(zone.name + ":offers");
-        for (size_t i = 0; i + 1 < flat.size(); i += 2) offers_.push_back({flat[i], flat[i + 1]});
+        for (size_t i = 0; i + 1 < flat.size(); i += 2) note_offer(flat[i], flat[i + 1]);
     }
 
     // Synapses may grow from `axon` for the length of the window.
     void offer(int axon) {
         forget();
-        offers_.push_back({layer_.now, axon});
-        sources_are_stale_ = true;
+        note_offer(layer_.now, axon);
     }
 
-    // The axons on offer, in order. Background firing changes them at every step, which is too often to sort.
-    const Ints& sources() {
+    bool has_offers() {
         forget();
-        if (sources_are_stale_) {
-            sources_.clear();
-            for (const auto& [step, axon] : offers_) marks_[axon / MASK_BITS] |= Mask(1) << axon % MASK_BITS;
-            for (size_t word = 0; word < marks_.size(); ++word)
-                for_each_bit(std::exchange(marks_[word], 0),
-                             [&](int bit) { sources_.push_back(word * MASK_BITS + bit); });
-            sources_are_stale_ = false;
-        }
-        return sources_;
+        return !offers_.empty();
     }
 
     // A new segment without synapses, or -1 if no axon on offer reaches the cell.
     int start_segment(int cell) {
-        const Ints& offered = sources();
-        if (std::none_of(offered.begin(), offered.end(), [&](int axon) { return reaches(axon, cell); })) return -1;
+        forget();
+        const auto reaches_cell = [&](const auto& offer) { return reaches(offer.second, cell); };
+        if (std::none_of(offers_.begin(), offers_.end(), reaches_cell)) return -1;
         while (int(zone_.on_cell[cell].size()) >= max_segments_) zone_.destroy(least_recently_used(cell));
         const int id = zone_.create(cell);
         zone_.segments[id].last_used = layer_.now;
@@ -66,19 +56,18 @@ public:
     void grow(int id, int wanted, int64_t key) {
         const int cell = zone_.segments[id].cell;
         std::vector<Synapse>& synapses = zone_.segments[id].synapses;
-        const auto lot = [seed = layer_.seed, cell, key](int axon) {
-            return draw(seed, Purpose::GROWTH, cell, key, axon);
+        const auto lot = [state = hashed(layer_.seed, Purpose::GROWTH, cell, key)](int axon) {
+            return uint32_t(mix(state ^ axon) >> 32);  // the draw with one more key
         };
-        for (const Synapse& synapse : synapses) present_[synapse.axon] = true;
-        Ints chosen = shortlist(cell, wanted, lot);
-        for (const Synapse& synapse : synapses) present_[synapse.axon] = false;
+        forget();
+        Ints chosen = shortlist(id, wanted, lot);
 
         wanted = std::min<int>(wanted, chosen.size());
         make_room(id, int(synapses.size()) + wanted - max_synapses_);
         wanted = std::clamp(max_synapses_ - int(synapses.size()), 0, wanted);
-        if (wanted < int(chosen.size())) chosen = lowest(chosen, wanted, lot);
+        chosen = lowest(chosen, wanted, lot);
         synapses.reserve(synapses.size() + chosen.size());
-        for (const int axon : chosen) zone_.add(id, axon, initial_);
+        zone_.add(id, chosen, initial_);
     }
 
     void save(Writer& out) {
@@ -89,26 +78,42 @@ public:
     }
 
 private:
-    void forget() {
-        while (!offers_.empty() && offers_.front().first <= layer_.now - window_) {
-            offers_.pop_front();
-            sources_are_stale_ = true;
-        }
+    void note_offer(int step, int axon) {
+        offers_.push_back({step, axon});
+        ++times_offered_.at(axon);
     }
 
-    // Of the axons that could grow onto the cell, at least the `count` with the lowest lots, or all if there are fewer.
-    // Background firing puts thousands on offer, which are too many to rank.
+    void forget() {
+        for (; !offers_.empty() && offers_.front().first <= layer_.now - window_; offers_.pop_front())
+            --times_offered_[offers_.front().second];
+    }
+
+    // Of the axons that could grow onto the cell: at least the `count` with the lowest lots, or all if there
+    // are fewer. Background firing puts thousands on offer, which are too many to rank.
     template <class Lot>
-    Ints shortlist(int cell, int count, Lot lot) {
-        constexpr double SPARE = 1.5, SPARE_AXONS = 8;  // so that one pass is nearly always enough
-        const Ints& offered = sources();
-        for (double share = (SPARE * count + SPARE_AXONS) / std::max<size_t>(1, offered.size());; share *= 2) {
+    Ints shortlist(int id, int count, Lot lot) {
+        constexpr double SPARE = 1.25, SPARE_AXONS = 16;  // so that one pass is nearly always enough
+        const Segment& segment = zone_.segments[id];
+        Ints found;
+        for (double share = (SPARE * count + SPARE_AXONS) / std::max<size_t>(1, offers_.size());; share *= 2) {
             const int64_t limit = std::min(share, 1.0) * DRAW_RANGE;
-            Ints found;
-            for (const int axon : offered)
-                if (lot(axon) < limit && !present_[axon] && reaches(axon, cell)) found.push_back(axon);
-            if (int(found.size()) >= count || share >= 1) return found;
+            drawn_.resize(offers_.size());
+            int drawn = 0;
+            for (const auto& [step, axon] : offers_) {
+                drawn_[drawn] = axon;  // kept only if it is counted, as a branch here could not be predicted
+                drawn += lot(axon) < limit;
+            }
+            for (const Synapse& synapse : segment.synapses) is_taken_[synapse.axon] = true;
+            for (int k = 0; k < drawn; ++k)
+                if (const int axon = drawn_[k]; !is_taken_[axon] && reaches(axon, segment.cell)) {
+                    is_taken_[axon] = true;
+                    found.push_back(axon);
+                }
+            if (int(found.size()) >= count || share >= 1) break;
         }
+        for (const Synapse& synapse : segment.synapses) is_taken_[synapse.axon] = false;
+        for (const int axon : found) is_taken_[axon] = false;
+        return found;
     }
 
     // The weakest give way, but never one from an axon on offer: new synapses do not evict each other.
@@ -117,7 +122,7 @@ private:
         const std::vector<Synapse>& synapses = zone_.segments[id].synapses;
         Ints positions;
         for (size_t i = 0; i < synapses.size(); ++i)
-            if (!std::binary_search(sources_.begin(), sources_.end(), synapses[i].axon)) positions.push_back(i);
+            if (!times_offered_[synapses[i].axon]) positions.push_back(i);
         positions = lowest(positions, excess, [&](int i) { return std::rint(synapses[i].permanence / tolerance_); });
         for (auto position = positions.rbegin(); position != positions.rend(); ++position) zone_.remove(id, *position);
     }
@@ -159,10 +164,9 @@ private:
     const int sheet_width_, window_, equally_recent_, max_synapses_, max_segments_;
     const float initial_, tolerance_;
     std::deque<std::pair<int32_t, int32_t>> offers_;  // step and axon
-    Ints sources_;
-    bool sources_are_stale_ = true;
-    std::vector<uint8_t> present_;
-    std::vector<Mask> marks_;
+    Ints times_offered_;                              // for each axon
+    std::vector<bool> is_taken_;                      // for each axon, while a shortlist is made
+    Ints drawn_;
 };
 
 }  // namespace dendritic

@@ -34,6 +34,7 @@ public:
 
     int column_of(int cell) const { return cell / cells_per_column; }
     bool is_tick() const { return now % tick == 0; }
+    int ticks() const { return now / tick; }
 
     SETTING_UP Variable& find(std::string_view key);
     SETTING_UP Real* values(std::string_view key);

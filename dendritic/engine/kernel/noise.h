@@ -1,81 +1,96 @@
 // Ornstein-Uhlenbeck noise in one variable of a population, renewed exactly at each tick.
+//
+// A column that strides over several ticks gets the same draws as any other. Its variable holds their mean since
+// the stride began, which lags behind the present level.
 #pragma once
 
-#include "draws.h"
-#include "layer.h"
+#include "bells.h"
+#include "generated.h"
 
 namespace dendritic {
 
 class Noise {
 public:
+    // A population of the whole layer counts as one column.
     Noise(Layer& layer, const Reader& job, const std::string& group, const std::string& name)
         : layer_(layer),
+          columns_(job.integer(group + ":width") ? layer.columns : 1),
+          width_(job.integer(group + ":size") / columns_),
           variable_(layer.values(group + "." + name)),
-          fluctuation_(layer.add(job, group, "noise." + name, job.integer(group + ":size"))),
+          level_(layer.add(job, group, "noise." + name, columns_ * width_)),
+          lag_(layer.add(job, group, "lag." + name, columns_ * width_)),
           stream_(uint64_t(job.integer(group + ":" + name + ".stream")) << 32),
           keep_(job.number(group + ":" + name + ".keep")),
           own_kick_(job.number(group + ":" + name + ".own_kick")),
           column_kick_(job.number(group + ":" + name + ".column_kick")),
           layer_kick_(job.number(group + ":" + name + ".layer_kick")) {}
 
-    // For the members of some columns, which have `width` each.
-    void renew(int first_column, int last_column, int width) const {
+    // For one portion of the columns. Of each one's mean, the share `past` is from before this tick.
+    void renew(int portion, const std::array<Real, MASK_BITS>& past = {}) const {
+        const int first_column = portion * MASK_BITS, columns = std::min(MASK_BITS, columns_ - first_column);
+        const int first = first_column * width_;
         const uint64_t key = hashed(layer_.seed, Purpose::NOISE, layer_.now) ^ stream_;
-        const uint64_t shared_key = hashed(key, Purpose::SHARED_NOISE);
-        const Real keep = keep_, unit = own_kick_ * UNIT, of_layer = layer_kick_ * UNIT * bell(shared_key);
-        Bits lanes{};
-        for (int lane = 0; lane < LANES; ++lane) lanes[lane] = lane;
-        for (int column = first_column; column < last_column; ++column) {
-            const Real shared = of_layer + column_kick_ * Real(UNIT) * bell(mix(shared_key ^ column));
-            const int last = (column + 1) * width;
-            int member = column * width;
-            for (; member + LANES <= last; member += LANES) {
-                Bits bits = (lanes + member) ^ key;
-                scramble(bits);
-                Reals kicks;
-                to_bells(bits, kicks);
-                renew(member, kicks, keep, unit, shared);
-            }
-            for (; member < last; ++member) renew(member, Real(bell(mix(key ^ member))), keep, unit, shared);
+        const std::array<Real, MASK_BITS> shared = shared_kicks(key, first_column);
+        const Members members{variable_ + first, level_ + first, lag_ + first, keep_, Real(own_kick_ * BELL_UNIT)};
+
+        thread_local std::vector<Real> room;
+        room.resize(std::max<size_t>(room.size(), columns * width_ + BELLS));
+        Real* const bells = room.data();
+        if (width_ == 1) {
+            draw_bells(key, first, bells);
+            return members.renew(0, columns, bells, [&](int k) { return std::pair(shared[k], past[k]); });
+        }
+        for (int column = 0, drawn = 0; column < columns; ++column) {
+            for (; drawn < (column + 1) * width_; drawn += BELLS) draw_bells(key, first + drawn, bells + drawn);
+            members.renew(column * width_, (column + 1) * width_, bells,
+                          [both = std::pair(shared[column], past[column])](int) { return both; });
+        }
+    }
+
+    // For a stride that is cut short. With a factor of 0 a column's variable has the present level.
+    void scale_lag(int column, Real factor) const {
+        Real* const __restrict variable = variable_, * const __restrict level = level_, * const __restrict lag = lag_;
+        for (int i = column * width_, last = i + width_; i < last; ++i) {
+            const Real scaled = factor * lag[i];
+            variable[i] = variable[i] - (level[i] + lag[i]) + (level[i] + scaled);
+            lag[i] = scaled;
         }
     }
 
 private:
-    // Compilers do not vectorise the 64-bit hash by themselves, and it is a quarter of a noisy run's cost.
-#if defined(__AVX512F__)
-    static constexpr int LANES = 16;
-#else
-    static constexpr int LANES = 8;
-#endif
-    using Bits = uint64_t __attribute__((vector_size(LANES * sizeof(uint64_t))));
-    using Whole = int32_t __attribute__((vector_size(LANES * sizeof(int32_t))));
-    using Reals = Real __attribute__((vector_size(LANES * sizeof(Real))));
+    static_assert(BELLS == MASK_BITS);
 
-    // For one member, or for a vector of them. An electrode may add to the same variable.
-    template <class Values>
-    void renew(int member, const Values& kick, Real keep, Real unit, Real shared) const {
-        Values variable, old;
-        std::memcpy(&variable, variable_ + member, sizeof variable);
-        std::memcpy(&old, fluctuation_ + member, sizeof old);
-        const Values renewed = keep * old + unit * kick + shared;
-        variable = variable - old + renewed;
-        std::memcpy(variable_ + member, &variable, sizeof variable);
-        std::memcpy(fluctuation_ + member, &renewed, sizeof renewed);
-    }
+    // Local copies, which the compiler knows that no store can change.
+    struct Members {
+        Real *variable, *level, *lag;
+        Real keep, unit;
 
-    static void to_bells(const Bits& bits, Reals& bells) {
-        const Bits pairs = (bits & 0x0000FFFF0000FFFF) + (bits >> 16 & 0x0000FFFF0000FFFF);
-        bells = __builtin_convertvector(__builtin_convertvector(pairs + (pairs >> 32), Whole) - 2 * 0xFFFF, Reals);
-    }
+        template <class OfColumn>
+        void renew(int first, int last, const Real* bells, OfColumn of_column) const {
+            VECTOR_LOOP
+            for (int i = first; i < last; ++i) {
+                const auto [shared, past] = of_column(i);
+                const Real held = level[i] + lag[i], renewed = keep * level[i] + unit * bells[i] + shared;
+                const Real behind = past * (held - renewed);
+                variable[i] = variable[i] - held + (renewed + behind);  // an electrode may add to it too
+                level[i] = renewed;
+                lag[i] = behind;
+            }
+        }
+    };
 
-    // Four uniform numbers of 16 bits, summed, stand in for a normal one. Times UNIT, their deviation is 1.
-    static int bell(uint64_t bits) {
-        return (bits & 0xFFFF) + (bits >> 16 & 0xFFFF) + (bits >> 32 & 0xFFFF) + (bits >> 48) - 2 * 0xFFFF;
+    std::array<Real, MASK_BITS> shared_kicks(uint64_t key, int first_column) const {
+        const uint64_t shared_key = hashed(key, Purpose::SHARED_NOISE);
+        const Real of_layer = layer_kick_ * BELL_UNIT * bell(shared_key), unit = column_kick_ * Real(BELL_UNIT);
+        std::array<Real, MASK_BITS> kicks{};
+        if (unit) draw_bells(shared_key, first_column, kicks.data());
+        for (Real& kick : kicks) kick = of_layer + unit * kick;
+        return kicks;
     }
-    static constexpr double UNIT = 1.7320508075688772 / 65536;
 
     const Layer& layer_;
-    Real *const variable_, *const fluctuation_;
+    const int columns_, width_;
+    Real *const variable_, *const level_, *const lag_;
     const uint64_t stream_;
     const Real keep_, own_kick_, column_kick_, layer_kick_;
 };

@@ -16,11 +16,22 @@ public:
           log_miss_(std::log1p(-job.number(key + ".chance"))),
           amount_(job.number(key + ".amount")) {}
 
-    // It leaps from one event's member to the next, so the cost follows the events and not the members.
+    // At the start of a step. It leaps from one event's member to the next, so the cost follows the events.
+    void draw() {
+        struck_.clear();
+        for (double member = gap(0); member < variable_.size; member += 1 + gap(int(member) + 1))
+            struck_.push_back(member);
+    }
+
+    // The thread that has just integrated some columns is best placed to bring them up to date.
+    void foresee(int first_column, int last_column) const {
+        for (const int member : struck_) wake_.columns_among(first_column, last_column, member);
+    }
+
     void strike() const {
-        for (double member = gap(0); member < variable_.size; member += 1 + gap(int(member) + 1)) {
-            wake_(int(member));
-            variable_.values[int(member)] += amount_;
+        for (const int member : struck_) {
+            wake_(member);
+            variable_.values[member] += amount_;
         }
     }
 
@@ -33,6 +44,7 @@ private:
     const int stream_;
     const double log_miss_;
     const Real amount_;
+    Ints struck_;
 };
 
 }  // namespace dendritic

@@ -11,6 +11,8 @@ namespace dendritic {
 
 class Population {
 public:
+    static constexpr int PORTIONS_IN_A_TASK = 4, COLUMNS_IN_A_TASK = PORTIONS_IN_A_TASK * MASK_BITS;
+
     Population(Layer& layer, const Reader& job, const std::string& group, const EventCode& code,
                const std::string& folder)
         : name(group),
@@ -18,13 +20,14 @@ public:
           width(job.integer(group + ":width")),
           layer_(layer),
           log_(job, folder, job.word(group + ":log")),
-          candidates_(width ? (layer.columns + MASK_BITS - 1) / MASK_BITS : 1) {
-        if (job.integer("tuned")) {
-            if (job.has(group + ":longest_stride")) strides.emplace(layer, job, group, width);
-            else loops_ = member_loops(group, layer, job);
-        }
+          is_fused_(job.integer(group + ":is_fused")),
+          tasks_((portions() + PORTIONS_IN_A_TASK - 1) / PORTIONS_IN_A_TASK) {
         for (const std::string& variable : job.words(group + ":noises"))
             noises_.emplace_back(layer, job, group, variable);
+        if (job.integer("tuned")) {
+            if (job.has(group + ":longest_stride")) strides.emplace(layer, job, group, width, noises_);
+            else loops_ = member_loops(group, layer, job);
+        }
         if (code.populations.count(group)) {
             firing_ = code.populations.at(group);
             spike_space_ = layer.bindings.integers.at(group + ":spikes").first;
@@ -35,34 +38,42 @@ public:
         }
     }
 
-    // Integrate the members in one portion of the columns. A population of the whole layer is one portion.
-    void advance(int portion) {
-        const int first = portion * MASK_BITS * width, last = width ? std::min(size, first + MASK_BITS * width) : size;
-        const Mask crossed = strides ? strides->advance(portion) : loops_->step(first, last);
-        if (crossed) candidates_[portion] = crossed;
-        if (layer_.is_tick()) renew_noise(portion);
+    // Integrate the members in one task's columns. A population of the whole layer is one task.
+    void advance(int task) {
+        Task& own = tasks_[task];
+        const int first = task * PORTIONS_IN_A_TASK, last = std::min(portions(), first + PORTIONS_IN_A_TASK);
+        if (!strides && loops_->step(first_member(first), first_member(last)))
+            own.suspects.push_back({first_member(first), first_member(last)});
+        for (int portion = first; portion < last; ++portion) {
+            if (strides)
+                for_each_bit(strides->advance(portion), [&](int bit) {
+                    const int member = first_member(portion) + bit * width;
+                    own.suspects.push_back({member, member + width});
+                });
+            if (layer_.is_tick()) renew_noise(portion);
+        }
+        if (is_fused_) test_threshold(own);
     }
 
     void renew_noise(int portion) const {
         for (const Noise& noise : noises_) {
-            if (width) noise.renew(portion * MASK_BITS, std::min(layer_.columns, (portion + 1) * MASK_BITS), width);
-            else noise.renew(0, 1, size);
+            if (strides) noise.renew(portion, strides->past_shares(portion));
+            else noise.renew(portion);
         }
     }
-    int portions() const { return candidates_.size(); }
 
-    // On the tuned path: test the threshold where `advance` saw a crossing, and tell Brian2's monitors.
-    void find_spikes() {
+    int portions() const { return width ? (layer_.columns + MASK_BITS - 1) / MASK_BITS : 1; }
+    int tasks() const { return tasks_.size(); }
+
+    // On the tuned path, once all populations have advanced. Brian2's monitors are told too.
+    void gather_spikes() {
         if (!spike_space_) return;
         fired.clear();
-        for (int portion = 0; portion < portions(); ++portion) {
-            if (!candidates_[portion]) continue;
-            const int first = portion * MASK_BITS * width;
-            if (!strides) firing_.find(first, width ? std::min(size, first + MASK_BITS * width) : size, fired);
-            else
-                for_each_bit(candidates_[portion],
-                             [&](int bit) { firing_.find(first + bit * width, first + (bit + 1) * width, fired); });
-            candidates_[portion] = 0;
+        for (Task& task : tasks_) {
+            test_threshold(task);
+            if (task.fired.empty()) continue;
+            fired.insert(fired.end(), task.fired.begin(), task.fired.end());
+            task.fired.clear();
         }
         std::copy(fired.begin(), fired.end(), spike_space_);
         spike_space_[size] = fired.size();
@@ -91,13 +102,27 @@ public:
     std::optional<Strides> strides;
 
 private:
+    struct alignas(64) Task {
+        std::vector<std::pair<int, int>> suspects;  // runs of members, of which one may have crossed its threshold
+        Ints fired;
+    };
+
+    int first_member(int portion) const { return width ? std::min(size, portion * MASK_BITS * width) : portion * size; }
+
+    void test_threshold(Task& task) const {
+        if (task.suspects.empty()) return;
+        for (const auto& [first, last] : task.suspects) firing_.find(first, last, task.fired);
+        task.suspects.clear();
+    }
+
     const Layer& layer_;
     std::unique_ptr<MemberLoops> loops_;
     std::vector<Noise> noises_;
     EventCode::Firing firing_{};
     int32_t* spike_space_ = nullptr;
     Log log_;
-    std::vector<Mask> candidates_;
+    const bool is_fused_;  // its threshold need not wait for other populations
+    std::vector<Task> tasks_;
 };
 
 class Populations {

@@ -30,9 +30,10 @@ public:
     template <class Receiver>
     void deliver(Receiver receive) {
         while (!at(0).empty()) {
-            const std::vector<Pending> due = std::move(at(0));  // so no step keeps room for a whole burst
-            at(0).clear();
-            for (const Pending& pending : due)
+            due_.clear();
+            if (due_.capacity() > MOST_KEPT) due_.shrink_to_fit();  // or every step would keep room for a whole burst
+            due_.swap(at(0));
+            for (const Pending& pending : due_)
                 if (is_current(pending)) receive(pending);
         }
     }
@@ -60,7 +61,7 @@ public:
     }
 
 private:
-    static constexpr size_t ROW = 7;
+    static constexpr size_t ROW = 7, MOST_KEPT = 32;
 
     bool is_current(const Pending& pending) const {
         if (pending.place.segment < 0) return true;
@@ -97,6 +98,7 @@ private:
     const Zone* const zones_;
     const std::vector<std::string> routes_;
     std::vector<std::vector<Pending>> ring_;  // a power of two of steps
+    std::vector<Pending> due_;
 };
 
 }  // namespace dendritic

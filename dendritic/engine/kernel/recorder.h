@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "functions.h"
 #include "layer.h"
 
 namespace dendritic {
@@ -17,7 +18,9 @@ public:
     template <class... Fields>
     void add(Fields... fields) {
         static_assert(((sizeof fields == 4) && ...));
-        if (file_) (file_->write(&fields), ...);
+        if (!file_) return;
+        const uint32_t row[] = {functions::same_bits<uint32_t>(fields)...};
+        file_->write(row, sizeof...(fields));
     }
 
     void flush() {

@@ -102,7 +102,9 @@ public:
     }
     template <class Visit>
     void segments_of_axon(Place at, Visit visit) {
-        for (const int id : zones[at.zone].touched[at.axon]) visit(Place::of_segment(at.zone, id));
+        Zone& zone = zones[at.zone];
+        for (const int id : zone.touched[at.axon]) __builtin_prefetch(zone.segment_rows[id]);
+        for (const int id : zone.touched[at.axon]) visit(Place::of_segment(at.zone, id));
     }
     template <class Visit>
     void synapses_of_axon(Place at, Visit visit) {
@@ -117,7 +119,7 @@ public:
     // Actions.
 
     void offer(Place axon) { growth_[axon.zone].offer(axon.axon); }
-    bool has_offers(ZoneName zone) { return !growth_[zone].sources().empty(); }
+    bool has_offers(ZoneName zone) { return growth_[zone].has_offers(); }
     int axon_delay(ZoneName zone) const { return axon_delays_[zone]; }
     void record_winner(int step, int cell) { winners_.add(step, cell); }
 

@@ -49,21 +49,20 @@ public:
     // On the tuned path, in place of Brian2's state updates and thresholds. A population reads the values that
     // coarser ones had before this step, as in Brian2, because it comes before them.
     void integrate() {
-        const int portions = populations_.principal().portions(), tasks = portions + compartments_.tasks();
+        for (Poisson& events : poisson_) events.draw();
+        const int of_segments = compartments_.tasks(), tasks = populations_.principal().tasks() + of_segments;
         team_.run(tasks, is_worth_sharing(), [&](int task) {
             // Columns and segments take turns in the list, so that each thread's run has its share of both.
-            const int chunks_before = int64_t(task) * (tasks - portions) / tasks;
-            if (int64_t(task + 1) * (tasks - portions) / tasks > chunks_before)
-                return compartments_.advance(chunks_before);
-            for (Population& population : populations_.all)
-                if (population.width) population.advance(task - chunks_before);
+            const int chunks_before = int64_t(task) * of_segments / tasks;
+            if (int64_t(task + 1) * of_segments / tasks > chunks_before) compartments_.advance(chunks_before);
+            else advance_columns(task - chunks_before);
         });
         compartments_.finish_advance();
         for (Population& population : populations_.all) {
             if (!population.width) population.advance(0);
             if (population.strides && layer_.is_tick()) population.strides->observe();
         }
-        for (Population& population : populations_.all) population.find_spikes();
+        for (Population& population : populations_.all) population.gather_spikes();
     }
 
     void exchange() {
@@ -92,7 +91,7 @@ public:
         compartments_.wake_all();
         for (Population& population : populations_.all)
             for (int column = 0; population.strides && column < layer_.columns; ++column)
-                population.strides->wake(column, layer_.now + 1);
+                population.strides->wake(column);
         ++layer_.now;
     }
 
@@ -123,6 +122,14 @@ private:
         return {layer_, job, key, changed, populations_, compartments_};
     }
 
+    void advance_columns(int task) {
+        for (Population& population : populations_.all)
+            if (population.width) population.advance(task);
+        const int first = task * Population::COLUMNS_IN_A_TASK;
+        for (const Poisson& events : poisson_)
+            events.foresee(first, std::min(layer_.columns, first + Population::COLUMNS_IN_A_TASK));
+    }
+
     bool is_worth_sharing() {
         const int stepping = populations_.principal().strides->members_taking_short_steps();
         return (layer_.is_tick() ? layer_.cells : stepping) + compartments_.moving() >= LEAST_MEMBERS_TO_SHARE;
@@ -137,6 +144,7 @@ private:
     }
 
     void follow_brian() {
+        for (Poisson& events : poisson_) events.draw();
         for (Population& population : populations_.all) {
             population.take_brians_spikes();
             for (int portion = 0; layer_.is_tick() && portion < population.portions(); ++portion)

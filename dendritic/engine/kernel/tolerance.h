@@ -35,16 +35,17 @@ public:
     const std::vector<const Real*>& variables() const { return values_; }
     Real share() const { return share_; }
 
+    bool has_new_peak(int first, int last) const {
+        for (size_t k = 0; k < values_.size(); ++k)
+            if (has_new_peak(k, first, last)) return true;
+        return false;
+    }
+
     // Take note of the values of some members.
     void observe(int first, int last) {
         for (size_t k = 0; k < values_.size(); ++k) {
-            const Real* const values = values_[k];
-            const Real peak = peaks_[k];
-            if (peak >= ceilings_[k]) continue;
-            int is_beyond = 0;
-            for (int i = first; i < last; ++i) is_beyond |= std::abs(values[i]) > peak;
-            if (!is_beyond) continue;
-            for (int i = first; i < last; ++i) peaks_[k] = std::max(peaks_[k], std::abs(values[i]));
+            if (!has_new_peak(k, first, last)) continue;
+            for (int i = first; i < last; ++i) peaks_[k] = std::max(peaks_[k], std::abs(values_[k][i]));
             weigh(k);
         }
     }
@@ -54,6 +55,15 @@ public:
 private:
     static constexpr Real PLAIN_TICKS = 20;
     static constexpr Real TINY = sizeof(Real) == sizeof(float) ? 1e-30 : 1e-200;
+
+    bool has_new_peak(size_t k, int first, int last) const {
+        const Real* const values = values_[k];
+        const Real peak = peaks_[k];
+        if (peak >= ceilings_[k]) return false;
+        int is_beyond = 0;
+        for (int i = first; i < last; ++i) is_beyond |= std::abs(values[i]) > peak;
+        return is_beyond;
+    }
 
     void weigh(size_t k) { weights_[k] = 1 / std::max(TINY, share_ * std::min(peaks_[k], ceilings_[k])); }
 

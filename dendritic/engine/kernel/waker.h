@@ -19,8 +19,7 @@ public:
 
     void operator()(int member) const {
         const int first = width_ ? member / width_ : 0, last = width_ ? first + 1 : layer_.columns;
-        for (Strides* strides : dependants_)
-            for (int column = first; column < last; ++column) strides->wake(column, layer_.now + 1);
+        wake_columns(first, last);
         if (!compartments_) return;
         const int size = layer_.cells_per_column;
         if (!width_) compartments_->wake_all();
@@ -28,9 +27,20 @@ public:
         else compartments_->wake_cells(first * size, last * size);
     }
 
+    // Only the cells, and only in these columns.
+    void columns_among(int first, int last, int member) const {
+        if (!width_) wake_columns(first, last);
+        else if (member >= first * width_ && member < last * width_) wake_columns(member / width_, member / width_ + 1);
+    }
+
     bool is_needed() const { return compartments_ || !dependants_.empty(); }
 
 private:
+    void wake_columns(int first, int last) const {
+        for (Strides* strides : dependants_)
+            for (int column = first; column < last; ++column) strides->wake(column);
+    }
+
     const Layer& layer_;
     const int width_;
     std::vector<Strides*> dependants_;

@@ -36,14 +36,13 @@ public:
                 else add<FixedProjection>(layer, job, name, code, before);
             }
         }
+        for (Population& population : populations.all) senders_.push_back({&population, outgoing_[population.name]});
     }
 
     void send_spikes() {
-        for (Population& population : populations_.all) {
-            if (population.fired.empty()) continue;
-            population.record_spikes();
-            const Ints& routes = outgoing_[population.name];
-            for (const int member : population.fired) send(routes, member, 1);
+        for (const auto& [population, routes] : senders_) {
+            population->record_spikes();
+            for (const int member : population->fired) send(routes, member, 1);
         }
         if (to_fields_ && rule_ && rule_->learning) to_fields_->learn();
     }
@@ -55,7 +54,7 @@ public:
         constexpr Real NOTABLE = 0.5e-3;  // volts
         send("input", column, weight);
         inputs_.add(layer_.now, column);
-        if (auto& strides = populations_.principal().strides) strides->wake(column, layer_.now + 1);
+        if (auto& strides = populations_.principal().strides) strides->wake(column);
         for (int cell = column * layer_.cells_per_column; cell < (column + 1) * layer_.cells_per_column; ++cell)
             if (std::abs(voltage_[cell] - rest_) > NOTABLE)
                 head_starts_.add(layer_.now, cell, float(voltage_[cell] - rest_));
@@ -100,6 +99,7 @@ private:
     const Real rest_;
     std::vector<std::unique_ptr<Projection>> projections_;
     std::map<std::string, Ints> outgoing_;  // by source
+    std::vector<std::pair<Population*, Ints>> senders_;
     ZoneProjection* to_zone_[2] = {};
     FieldProjection* to_fields_ = nullptr;
 };

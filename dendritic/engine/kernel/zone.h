@@ -96,6 +96,13 @@ public:
         if (permanence >= lowest_connected_) insert(conducting[axon], id);
     }
 
+    // The axons' lists lie far apart, so they are fetched together.
+    void add(int id, const Ints& axons, float permanence) {
+        for (const int axon : axons) __builtin_prefetch(&touched[axon]);
+        for (const int axon : axons) __builtin_prefetch(touched[axon].data() + touched[axon].size() / 2);
+        for (const int axon : axons) add(id, axon, permanence);
+    }
+
     void remove(int id, int position) {
         std::vector<Synapse>& synapses = segments[id].synapses;
         const Synapse synapse = synapses[position];

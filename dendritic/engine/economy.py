@@ -1,0 +1,174 @@
+"""The statements of a step, regrouped so that each member needs fewer operations.
+
+A compiler may not regroup floating-point arithmetic. Here whatever is the same for all members of a loop is
+gathered into scales, which the compiler can then work out before the loop. A factor that several terms have
+is taken out, and nothing is computed twice. Brackets are never multiplied out: a difference of two potentials
+would lose its precision.
+"""
+
+from __future__ import annotations
+
+import ast
+from collections import Counter
+from collections.abc import Callable, Collection
+
+from dendritic.engine.implicit import Lines
+from dendritic.spiking.code import DRAWS, tree
+
+#: For each product of the members' own values, its scale.
+Sum = dict[tuple[str, ...], str]
+
+_UNITS = frozenset({"1", "-1"})
+
+
+def economised(lines: Lines, results: Collection[str], is_shared: Callable[[str], bool]) -> Lines:
+    """Statements that give the same `results`. `is_shared` says if all members agree on an expression."""
+    uses = Counter(
+        node.id for _, code in lines for node in ast.walk(tree(code)) if isinstance(node, ast.Name)
+    )
+    writer = _Writer(is_shared)
+    for name, code in lines:
+        writer.define(name, code, is_reused=uses[name] > 1, is_result=name in results)
+    values = [(name, writer.value_of(tree(name))) for name in results]
+    return [(name, code) for code, name in writer.names.items()] + values
+
+
+class _Writer:
+    def __init__(self, is_shared: Callable[[str], bool]) -> None:
+        self.names: dict[str, str] = {}  # of the expressions that have a statement
+        self._is_shared = is_shared
+        self._defined: dict[str, Sum] = {}
+
+    def define(self, name: str, code: str, *, is_reused: bool, is_result: bool) -> None:
+        terms = self._sum(tree(code))
+        if not any(terms):
+            if is_reused and "_theta_h" in terms.get((), ""):
+                terms = {
+                    (): self._kept(terms[()])
+                }  # or the text would double at each round of an elimination
+        elif is_result:
+            terms = {(self._written(terms),): "1"}
+        elif is_reused:
+            [(factors, scale)] = self._one_term(terms).items()
+            terms = {(self._written({factors: "1"}),): scale}
+        self._defined[name] = terms
+
+    def value_of(self, node: ast.expr) -> str:
+        return self._written(self._sum(node))
+
+    def _sum(self, node: ast.expr) -> Sum:
+        code = ast.unparse(node)
+        names = {part.id for part in ast.walk(node) if isinstance(part, ast.Name)}
+        if names.isdisjoint(self._defined) and self._is_shared(code):
+            return {} if _is_zero(node) else {(): code}
+        match node:
+            case ast.Name(id=name):
+                return self._defined.get(name, {(name,): "1"})
+            case ast.UnaryOp(op=ast.USub(), operand=operand):
+                return _negative(self._sum(operand))
+            case ast.BinOp(left=left, op=ast.Add(), right=right):
+                return _added(self._sum(left), self._sum(right))
+            case ast.BinOp(left=left, op=ast.Sub(), right=right):
+                return _added(self._sum(left), _negative(self._sum(right)))
+            case ast.BinOp(left=left, op=ast.Mult(), right=right):
+                return self._product(self._sum(left), self._sum(right))
+            case ast.BinOp(left=left, op=ast.Div(), right=right):
+                return self._product(self._sum(left), self._reciprocal(self._sum(right)))
+        return self._opaque(node)
+
+    def _product(self, left: Sum, right: Sum) -> Sum:
+        if not left or not right:
+            return {}
+        for shared, terms in ((left, right), (right, left)):
+            # A scale costs nothing more if each term has one already.
+            if not any(shared) and (shared[()] in _UNITS or _UNITS.isdisjoint(terms.values())):
+                return {factors: _times(shared[()], scale) for factors, scale in terms.items()}
+        [(factors, scale)] = self._one_term(left).items()
+        [(other_factors, other_scale)] = self._one_term(right).items()
+        if factors and other_factors and _UNITS.isdisjoint((scale, other_scale)):
+            # Without both of their scales, the product of two small quantities could underflow.
+            other_factors, other_scale = (self._written(right),), "1"
+        return {tuple(sorted(factors + other_factors)): _times(scale, other_scale)}
+
+    def _reciprocal(self, terms: Sum) -> Sum:
+        [(factors, scale)] = self._one_term(terms or {(): "0"}).items()
+        inverse = (self._kept(f"1 / {self._written({factors: '1'})}"),) if factors else ()
+        return {inverse: scale if scale in _UNITS else f"1 / ({scale})"}
+
+    def _opaque(self, node: ast.expr) -> Sum:
+        """A function, a power or a comparison: only its arguments can be regrouped."""
+        is_shared = True
+
+        def argument(part: ast.expr) -> ast.expr:
+            nonlocal is_shared
+            terms = self._sum(part)
+            is_shared &= not any(terms)
+            return tree(self._written(terms))
+
+        fields = dict(ast.iter_fields(node))
+        for field in fields.keys() & {"left", "right", "operand"}:
+            fields[field] = argument(fields[field])
+        for field in fields.keys() & {"args", "values", "comparators"}:
+            fields[field] = [argument(part) for part in fields[field]]
+        code = ast.unparse(type(node)(**fields))
+        is_draw = isinstance(node, ast.Call) and ast.unparse(node.func) in DRAWS.values()
+        return {(): code} if is_shared and not is_draw else {(self._kept(code),): "1"}
+
+    def _one_term(self, terms: Sum) -> Sum:
+        if len(terms) <= 1:
+            return terms
+        return {(self._written(terms),): "1"}
+
+    def _written(self, terms: Sum) -> str:
+        """A name for the value, unless it is shared."""
+        if not any(terms):
+            return f"({terms.get((), '0')})"
+        factor, count = Counter(it for factors in terms for it in dict.fromkeys(factors)).most_common(1)[0]
+        if count > 1:
+            inside = {_without(factors, factor): terms[factors] for factors in terms if factor in factors}
+            outside = {factors: terms[factors] for factors in terms if factor not in factors}
+            return self._written(_added(outside, {(factor, self._written(inside)): "1"}))
+        return self._kept(
+            " + ".join(self._term(factors, terms[factors]) for factors in sorted(terms, key=self._age))
+        )
+
+    def _term(self, factors: tuple[str, ...], scale: str) -> str:
+        if not factors:
+            return self._kept(scale)
+        product = " * ".join(sorted(factors, key=lambda name: self._age((name,))))
+        return {"1": product, "-1": f"-({product})"}.get(scale) or f"{self._kept(scale)} * {product}"
+
+    def _age(self, factors: tuple[str, ...]) -> int:
+        """What is ready first is used first, so that less waits for the last."""
+        made = list(self.names.values())
+        return max((made.index(name) + 1 for name in factors if name in made), default=0)
+
+    def _kept(self, code: str) -> str:
+        return code if code.isidentifier() else self.names.setdefault(code, f"_value{len(self.names)}")
+
+
+def _is_zero(node: ast.expr) -> bool:
+    match node:
+        case ast.BinOp(left=left, op=ast.Mult()):
+            return _is_zero(left)
+    return isinstance(node, ast.Constant) and node.value == 0
+
+
+def _added(left: Sum, right: Sum) -> Sum:
+    both = {factors: f"({left[factors]}) + ({right[factors]})" for factors in left if factors in right}
+    return left | right | both
+
+
+def _negative(terms: Sum) -> Sum:
+    return {factors: _times("-1", scale) for factors, scale in terms.items()}
+
+
+def _times(left: str, right: str) -> str:
+    if left == right == "-1":
+        return "1"
+    return right if left == "1" else left if right == "1" else f"({left}) * ({right})"
+
+
+def _without(factors: tuple[str, ...], factor: str) -> tuple[str, ...]:
+    position = factors.index(factor)
+    return factors[:position] + factors[position + 1 :]

@@ -1,0 +1,94 @@
+"""How far a noisy population can stride, found by a trial on its typical member, linearised at rest.
+
+A stride over several ticks sees the mean of the noise, and so errs even where nothing else happens.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from brian2 import volt
+
+from dendritic.base.rows import Floats
+from dendritic.engine.noise import Fluctuation
+from dendritic.engine.pacing import LONGEST_NOISY_STRIDE, rises_to_threshold
+from dendritic.spiking.circuit import Circuit
+from dendritic.spiking.constants import Values
+from dendritic.spiking.group import Group
+from dendritic.spiking.start import slopes
+
+#: The trial follows the answer to one kick of the noise for so many ticks.
+_TICKS = 64 * LONGEST_NOISY_STRIDE
+#: Noise is taken to move a variable by up to so many deviations.
+_DEVIATIONS = 3
+
+
+def strides_under_noise(
+    circuit: Circuit,
+    group: Group,
+    values: Values,
+    noises: Sequence[Fluctuation],
+    tick_steps: int,
+    longest: int,
+) -> dict[str, Any]:
+    """For the kernel's job. Strides are cut from `longest` until that error is within the tolerance."""
+    changes, errors = _deviations(circuit, group, values, noises if longest > 1 else (), tick_steps)
+    is_potential = [group.equations[name].dim is volt.dim for name in group.integrated]
+    is_within = np.all(errors[:, is_potential] <= float(values["numerics.rest_tolerance"]), axis=1)
+    is_within &= np.isfinite(changes).all(axis=1)
+    while noises and longest > 1 and not is_within[:longest].all():
+        longest //= 2
+    slack = _DEVIATIONS * changes if longest > 1 else np.zeros_like(changes)
+    slack[longest:] = slack[max(0, min(longest, len(slack)) - 1)]
+    rising = rises_to_threshold(group)
+    return {
+        "longest_stride": longest,
+        "slack": slack,
+        "margins": slack[:, group.integrated.index(rising)] if rising else np.zeros(len(slack)),
+    }
+
+
+def _deviations(
+    circuit: Circuit, group: Group, values: Values, noises: Sequence[Fluctuation], tick_steps: int
+) -> Floats:
+    """Of what noise does to each variable in one stride, and of that stride's distance from short steps.
+
+    Both have a row for each length of stride, from one tick up.
+    """
+    variances = np.zeros((2, LONGEST_NOISY_STRIDE, len(group.integrated)))
+    for noise in noises if group.integrated else ():
+        jacobian = np.array([slopes(circuit, group, values, name, {}) for name in group.integrated]).T
+        drive = noise.kick * slopes(circuit, group, values, noise.variable, {})
+        for ticks in range(1, LONGEST_NOISY_STRIDE + 1):
+            with np.errstate(all="ignore"):
+                variances[:, ticks - 1] += _trial(
+                    jacobian, drive, noise.keep, float(values["numerics.dt"]), tick_steps, ticks
+                )
+    return np.sqrt(variances)
+
+
+def _trial(jacobian: Floats, drive: Floats, keep: float, dt: float, tick_steps: int, ticks: int) -> Floats:
+    """A variance is the sum of the squared answers to a kick at each earlier tick."""
+    size, span = len(drive), ticks * tick_steps * dt
+    # The noise joins the variables as one that stays constant through a step.
+    rates = np.zeros((size + 1, size + 1))
+    rates[:size] = np.column_stack([jacobian, drive])
+    identity = np.eye(size + 1)
+    by_short_steps = np.linalg.matrix_power(identity + dt * rates, tick_steps)[:size]
+    by_stride = np.linalg.solve(identity - span / 2 * rates, identity + span / 2 * rates)[:size]
+
+    ages = np.arange(_TICKS // ticks * ticks)[:, None] - np.arange(
+        ticks
+    )  # of a kick at each tick of a stride
+    noise = np.where(ages < 0, 0, keep ** np.maximum(ages, 0)).reshape(-1, ticks, ticks)
+    short = long = np.zeros((size, ticks))
+    variances = np.zeros((2, size))
+    for levels in noise:
+        before = short
+        for level in levels:
+            short = by_short_steps @ np.vstack([short, level])
+        long = by_stride @ np.vstack([long, levels.mean(axis=0)])
+        variances += np.square([short - before, long - short]).sum(axis=2)
+    return variances
