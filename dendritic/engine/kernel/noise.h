@@ -4,8 +4,8 @@
 // the stride began, which lags behind the present level.
 #pragma once
 
-#include "bells.h"
 #include "generated.h"
+#include "stock.h"
 
 namespace dendritic {
 
@@ -23,25 +23,36 @@ public:
           keep_(job.number(group + ":" + name + ".keep")),
           own_kick_(job.number(group + ":" + name + ".own_kick")),
           column_kick_(job.number(group + ":" + name + ".column_kick")),
-          layer_kick_(job.number(group + ":" + name + ".layer_kick")) {}
+          layer_kick_(job.number(group + ":" + name + ".layer_kick")),
+          stock_((columns_ + MASK_BITS - 1) / MASK_BITS, MASK_BITS * width_) {}
+
+    // After a tick, by the leader; and at any time, by one helper.
+    void order_next_draws() {
+        if (columns_ > 1) stock_.order(key_at(layer_.now + layer_.tick));
+    }
+    bool draw_ahead() { return stock_.fill_one(); }
 
     // For one portion of the columns. Of each one's mean, the share `past` is from before this tick.
     void renew(int portion, const std::array<Real, MASK_BITS>& past = {}) const {
         const int first_column = portion * MASK_BITS, columns = std::min(MASK_BITS, columns_ - first_column);
         const int first = first_column * width_;
-        const uint64_t key = hashed(layer_.seed, Purpose::NOISE, layer_.now) ^ stream_;
+        const uint64_t key = key_at(layer_.now);
         const std::array<Real, MASK_BITS> shared = shared_kicks(key, first_column);
         const Members members{variable_ + first, level_ + first, lag_ + first, keep_, Real(own_kick_ * BELL_UNIT)};
 
         thread_local std::vector<Real> room;
         room.resize(std::max<size_t>(room.size(), columns * width_ + BELLS));
-        Real* const bells = room.data();
+        const Real *const ready = stock_.take(portion, key), *const bells = ready ? ready : room.data();
+        int drawn = ready ? columns * width_ : 0;
+        const auto draw_until = [&](int last) {
+            for (; drawn < last; drawn += BELLS) draw_bells(key, first + drawn, &room[drawn]);
+        };
         if (width_ == 1) {
-            draw_bells(key, first, bells);
+            draw_until(columns);
             return members.renew(0, columns, bells, [&](int k) { return std::pair(shared[k], past[k]); });
         }
-        for (int column = 0, drawn = 0; column < columns; ++column) {
-            for (; drawn < (column + 1) * width_; drawn += BELLS) draw_bells(key, first + drawn, bells + drawn);
+        for (int column = 0; column < columns; ++column) {
+            draw_until((column + 1) * width_);  // a little at a time, while the column's variables are fetched
             members.renew(column * width_, (column + 1) * width_, bells,
                           [both = std::pair(shared[column], past[column])](int) { return both; });
         }
@@ -79,6 +90,8 @@ private:
         }
     };
 
+    uint64_t key_at(int step) const { return hashed(layer_.seed, Purpose::NOISE, step) ^ stream_; }
+
     std::array<Real, MASK_BITS> shared_kicks(uint64_t key, int first_column) const {
         const uint64_t shared_key = hashed(key, Purpose::SHARED_NOISE);
         const Real of_layer = layer_kick_ * BELL_UNIT * bell(shared_key), unit = column_kick_ * Real(BELL_UNIT);
@@ -93,6 +106,7 @@ private:
     Real *const variable_, *const level_, *const lag_;
     const uint64_t stream_;
     const Real keep_, own_kick_, column_kick_, layer_kick_;
+    Stock stock_;
 };
 
 }  // namespace dendritic

@@ -23,9 +23,9 @@ public:
           is_fused_(job.integer(group + ":is_fused")),
           tasks_((portions() + PORTIONS_IN_A_TASK - 1) / PORTIONS_IN_A_TASK) {
         for (const std::string& variable : job.words(group + ":noises"))
-            noises_.emplace_back(layer, job, group, variable);
+            noises.emplace_back(layer, job, group, variable);
         if (job.integer("tuned")) {
-            if (job.has(group + ":longest_stride")) strides.emplace(layer, job, group, width, noises_);
+            if (job.has(group + ":longest_stride")) strides.emplace(layer, job, group, width, noises);
             else loops_ = member_loops(group, layer, job);
         }
         if (code.populations.count(group)) {
@@ -41,6 +41,7 @@ public:
     // Integrate the members in one task's columns. A population of the whole layer is one task.
     void advance(int task) {
         Task& own = tasks_[task];
+        const bool is_tick = layer_.is_tick();
         const int first = task * PORTIONS_IN_A_TASK, last = std::min(portions(), first + PORTIONS_IN_A_TASK);
         if (!strides && loops_->step(first_member(first), first_member(last)))
             own.suspects.push_back({first_member(first), first_member(last)});
@@ -50,13 +51,13 @@ public:
                     const int member = first_member(portion) + bit * width;
                     own.suspects.push_back({member, member + width});
                 });
-            if (layer_.is_tick()) renew_noise(portion);
+            if (is_tick) renew_noise(portion);
         }
         if (is_fused_) test_threshold(own);
     }
 
     void renew_noise(int portion) const {
-        for (const Noise& noise : noises_) {
+        for (const Noise& noise : noises) {
             if (strides) noise.renew(portion, strides->past_shares(portion));
             else noise.renew(portion);
         }
@@ -99,6 +100,7 @@ public:
     const int size;
     const int width;  // members in a column; 0 for a population of the whole layer
     Ints fired;       // in this step, in order
+    std::deque<Noise> noises;
     std::optional<Strides> strides;
 
 private:
@@ -117,7 +119,6 @@ private:
 
     const Layer& layer_;
     std::unique_ptr<MemberLoops> loops_;
-    std::vector<Noise> noises_;
     EventCode::Firing firing_{};
     int32_t* spike_space_ = nullptr;
     Log log_;

@@ -26,7 +26,7 @@ public:
           stimuli_(folder + "/stimuli", "rb"),
           is_tuned_(job.integer("tuned")),
           alive_(layer_.values(job.word("alive"))),
-          team_(is_tuned_ ? job.integer("threads") : 1) {
+          team_(is_tuned_ ? job.integer("threads") : 1, [this] { return draw_ahead(); }) {
         if (rule_ && job.has("learning")) rule_->learning = job.integer("learning");
         for (Population& population : populations_.all)
             before_reset_.push_back(waker(job, population.name + ":reset_wakes", population));
@@ -60,7 +60,9 @@ public:
         compartments_.finish_advance();
         for (Population& population : populations_.all) {
             if (!population.width) population.advance(0);
-            if (population.strides && layer_.is_tick()) population.strides->observe();
+            if (!layer_.is_tick()) continue;
+            if (population.strides) population.strides->observe();
+            for (Noise& noise : population.noises) noise.order_next_draws();
         }
         for (Population& population : populations_.all) population.gather_spikes();
     }
@@ -128,6 +130,13 @@ private:
         const int first = task * Population::COLUMNS_IN_A_TASK;
         for (const Poisson& events : poisson_)
             events.foresee(first, std::min(layer_.columns, first + Population::COLUMNS_IN_A_TASK));
+    }
+
+    bool draw_ahead() {
+        for (Population& population : populations_.all)
+            for (Noise& noise : population.noises)
+                if (noise.draw_ahead()) return true;
+        return false;
     }
 
     bool is_worth_sharing() {

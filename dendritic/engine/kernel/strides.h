@@ -14,7 +14,7 @@ namespace dendritic {
 
 class Strides {
 public:
-    Strides(Layer& layer, const Reader& job, const std::string& group, int width, const std::vector<Noise>& noises)
+    Strides(Layer& layer, const Reader& job, const std::string& group, int width, const std::deque<Noise>& noises)
         : layer_(layer),
           group_(group),
           width_(width),
@@ -241,7 +241,7 @@ private:
     const int width_;
     const int longest_;  // in ticks; 0 if the population takes only short steps
     const std::unique_ptr<ColumnLoops> loops_;
-    const std::vector<Noise>& noises_;
+    const std::deque<Noise>& noises_;
     const std::vector<Variable> variables_;
     Tolerance tolerance_;
     // For strides of 1, 2, 3... ticks: how far noise may move each variable, and the one with a threshold.

@@ -21,7 +21,8 @@ class Team {
 public:
     using Task = std::function<void(int)>;
 
-    explicit Team(int threads) : runs_(threads) {
+    // The first helper calls `spare_work` while it has no task. That does a little, and says if it found any.
+    Team(int threads, std::function<bool()> spare_work) : runs_(threads), spare_work_(std::move(spare_work)) {
         for (int helper = 1; helper < threads; ++helper) helpers_.emplace_back([this, helper] { serve(helper); });
     }
 
@@ -90,7 +91,7 @@ private:
             for (int spin = 0; spin < SPINS_BEFORE_YIELDING && !resting_; ++spin) {
                 const Range own = runs_[thread].left.load(std::memory_order_relaxed);
                 if (own.first < own.last) worked |= work(thread);
-                else relax();
+                else if (thread > 1 || !spare_work_()) relax();
             }
             if (worked) last_work = Clock::now();
             else if (resting_ || Clock::now() - last_work > LONGEST_IDLING) std::this_thread::sleep_for(NAP);
@@ -140,7 +141,8 @@ private:
     }
 
     std::vector<Run> runs_;
-    const Task* task_ = nullptr;
+    const std::function<bool()> spare_work_;
+    alignas(64) const Task* task_ = nullptr;
     alignas(64) std::atomic<int64_t> done_{0};
     alignas(64) std::atomic<bool> resting_{false};
     std::atomic<bool> stopping_{false};
