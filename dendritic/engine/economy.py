@@ -13,12 +13,13 @@ from collections import Counter
 from collections.abc import Callable, Collection
 
 from dendritic.engine.implicit import Lines
-from dendritic.spiking.code import DRAWS, tree
+from dendritic.spiking.code import tree
 
-#: For each product of the members' own values, its scale.
+#: For each product of the members' own values, its scale. A shared term has the empty product.
 Sum = dict[tuple[str, ...], str]
 
-_UNITS = frozenset({"1", "-1"})
+#: Scales that need no multiplication.
+_SIGNS = frozenset({"1", "-1"})
 
 
 def economised(lines: Lines, results: Collection[str], is_shared: Callable[[str], bool]) -> Lines:
@@ -40,12 +41,12 @@ class _Writer:
         self._defined: dict[str, Sum] = {}
 
     def define(self, name: str, code: str, *, is_reused: bool, is_result: bool) -> None:
+        """What is used only once stays a sum of terms, so that it can merge with what uses it."""
         terms = self._sum(tree(code))
-        if not any(terms):
+        if _has_only_a_scale(terms):
+            # Without a name, an entry of a long step's matrix would double at each round of the elimination.
             if is_reused and "_theta_h" in terms.get((), ""):
-                terms = {
-                    (): self._kept(terms[()])
-                }  # or the text would double at each round of an elimination
+                terms = {(): self._kept(terms[()])}
         elif is_result:
             terms = {(self._written(terms),): "1"}
         elif is_reused:
@@ -81,11 +82,11 @@ class _Writer:
             return {}
         for shared, terms in ((left, right), (right, left)):
             # A scale costs nothing more if each term has one already.
-            if not any(shared) and (shared[()] in _UNITS or _UNITS.isdisjoint(terms.values())):
+            if _has_only_a_scale(shared) and (shared[()] in _SIGNS or _SIGNS.isdisjoint(terms.values())):
                 return {factors: _times(shared[()], scale) for factors, scale in terms.items()}
         [(factors, scale)] = self._one_term(left).items()
         [(other_factors, other_scale)] = self._one_term(right).items()
-        if factors and other_factors and _UNITS.isdisjoint((scale, other_scale)):
+        if factors and other_factors and _SIGNS.isdisjoint((scale, other_scale)):
             # Without both of their scales, the product of two small quantities could underflow.
             other_factors, other_scale = (self._written(right),), "1"
         return {tuple(sorted(factors + other_factors)): _times(scale, other_scale)}
@@ -93,26 +94,24 @@ class _Writer:
     def _reciprocal(self, terms: Sum) -> Sum:
         [(factors, scale)] = self._one_term(terms or {(): "0"}).items()
         inverse = (self._kept(f"1 / {self._written({factors: '1'})}"),) if factors else ()
-        return {inverse: scale if scale in _UNITS else f"1 / ({scale})"}
+        return {inverse: scale if scale in _SIGNS else f"1 / ({scale})"}
 
     def _opaque(self, node: ast.expr) -> Sum:
         """A function, a power or a comparison: only its arguments can be regrouped."""
-        is_shared = True
+        arguments: list[Sum] = []
 
         def argument(part: ast.expr) -> ast.expr:
-            nonlocal is_shared
-            terms = self._sum(part)
-            is_shared &= not any(terms)
-            return tree(self._written(terms))
+            arguments.append(self._sum(part))
+            return tree(self._written(arguments[-1]))
 
         fields = dict(ast.iter_fields(node))
-        for field in fields.keys() & {"left", "right", "operand"}:
-            fields[field] = argument(fields[field])
-        for field in fields.keys() & {"args", "values", "comparators"}:
-            fields[field] = [argument(part) for part in fields[field]]
+        for field, content in fields.items():
+            if field in ("left", "right", "operand"):
+                fields[field] = argument(content)
+            elif field in ("args", "values", "comparators"):
+                fields[field] = [argument(part) for part in content]
         code = ast.unparse(type(node)(**fields))
-        is_draw = isinstance(node, ast.Call) and ast.unparse(node.func) in DRAWS.values()
-        return {(): code} if is_shared and not is_draw else {(self._kept(code),): "1"}
+        return {(): code} if all(map(_has_only_a_scale, arguments)) else {(self._kept(code),): "1"}
 
     def _one_term(self, terms: Sum) -> Sum:
         if len(terms) <= 1:
@@ -121,7 +120,7 @@ class _Writer:
 
     def _written(self, terms: Sum) -> str:
         """A name for the value, unless it is shared."""
-        if not any(terms):
+        if _has_only_a_scale(terms):
             return f"({terms.get((), '0')})"
         factor, count = Counter(it for factors in terms for it in dict.fromkeys(factors)).most_common(1)[0]
         if count > 1:
@@ -145,6 +144,10 @@ class _Writer:
 
     def _kept(self, code: str) -> str:
         return code if code.isidentifier() else self.names.setdefault(code, f"_value{len(self.names)}")
+
+
+def _has_only_a_scale(terms: Sum) -> bool:
+    return terms.keys() <= {()}
 
 
 def _is_zero(node: ast.expr) -> bool:

@@ -33,15 +33,20 @@ def strides_under_noise(
     tick_steps: int,
     longest: int,
 ) -> dict[str, Any]:
-    """For the kernel's job. Strides are cut from `longest` until that error is within the tolerance."""
+    """For the kernel's job. Strides are cut from `longest` until that error is within the tolerance.
+
+    For each length of stride, `slack` is how far noise may move each variable, and `margins` how far the one
+    that has a threshold.
+    """
     changes, errors = _deviations(circuit, group, values, noises if longest > 1 else (), tick_steps)
     is_potential = [group.equations[name].dim is volt.dim for name in group.integrated]
     is_within = np.all(errors[:, is_potential] <= float(values["numerics.rest_tolerance"]), axis=1)
     is_within &= np.isfinite(changes).all(axis=1)
     while noises and longest > 1 and not is_within[:longest].all():
         longest //= 2
-    slack = _DEVIATIONS * changes if longest > 1 else np.zeros_like(changes)
-    slack[longest:] = slack[max(0, min(longest, len(slack)) - 1)]
+    slack = np.zeros_like(changes)
+    if longest > 1:
+        slack[:longest] = _DEVIATIONS * changes[:longest]
     rising = rises_to_threshold(group)
     return {
         "longest_stride": longest,
@@ -58,14 +63,13 @@ def _deviations(
     Both have a row for each length of stride, from one tick up.
     """
     variances = np.zeros((2, LONGEST_NOISY_STRIDE, len(group.integrated)))
+    dt = float(values["numerics.dt"])
     for noise in noises if group.integrated else ():
         jacobian = np.array([slopes(circuit, group, values, name, {}) for name in group.integrated]).T
         drive = noise.kick * slopes(circuit, group, values, noise.variable, {})
         for ticks in range(1, LONGEST_NOISY_STRIDE + 1):
             with np.errstate(all="ignore"):
-                variances[:, ticks - 1] += _trial(
-                    jacobian, drive, noise.keep, float(values["numerics.dt"]), tick_steps, ticks
-                )
+                variances[:, ticks - 1] += _trial(jacobian, drive, noise.keep, dt, tick_steps, ticks)
     return np.sqrt(variances)
 
 
@@ -79,9 +83,8 @@ def _trial(jacobian: Floats, drive: Floats, keep: float, dt: float, tick_steps: 
     by_short_steps = np.linalg.matrix_power(identity + dt * rates, tick_steps)[:size]
     by_stride = np.linalg.solve(identity - span / 2 * rates, identity + span / 2 * rates)[:size]
 
-    ages = np.arange(_TICKS // ticks * ticks)[:, None] - np.arange(
-        ticks
-    )  # of a kick at each tick of a stride
+    # A row for each tick, and a column for each tick of the first stride at which the kick can come.
+    ages = np.arange(_TICKS // ticks * ticks)[:, None] - np.arange(ticks)
     noise = np.where(ages < 0, 0, keep ** np.maximum(ages, 0)).reshape(-1, ticks, ticks)
     short = long = np.zeros((size, ticks))
     variances = np.zeros((2, size))

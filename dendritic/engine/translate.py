@@ -74,7 +74,7 @@ class Translator:
             case ast.BoolOp(op=op, values=values):
                 # Only code that reads a rule's variables gains from stopping early; a loop would branch.
                 sign = _OPERATORS[type(op)][: 2 if self._real == "double" else 1]
-                return "bool(" + f" {sign} ".join(map(self._code, values)) + ")"
+                return "bool(" + f" {sign} ".join(f"bool({self._code(value)})" for value in values) + ")"
             case ast.Compare(left=left, ops=[op], comparators=[right]):
                 return f"({self._code(left)} {_OPERATORS[type(op)]} {self._code(right)})"
             case ast.BinOp(op=ast.Mult() | ast.Div()) if self._constants is not None:

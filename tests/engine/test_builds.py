@@ -1,5 +1,7 @@
 """The tuned and plain builds, the cache, and the kernel's safety."""
 
+from functools import partial
+
 import brian2
 import numpy as np
 import pytest
@@ -75,6 +77,10 @@ def test_the_kernel_is_clean_under_warnings_and_sanitizers(small, monkeypatch, t
     source = sequences(["ABCD", "XBCY", "AAAB"], repeats=5, feedback=["one", "two", None])
     options = {"death": dendritic.CellDeath(0.1, 60), "probes": [Probe([0, 8191], 3, 4)]}
     expected = simulate(model, source, **options)
+    in_noise = partial(
+        simulate, model.set(membrane="0.3 mV", threads=2), source[:3], probes=Probe([77, 8191])
+    )
+    expected_noise = in_noise().recording.traces[0]["I_injected"]
 
     checks = "-Wall -Wextra -Werror -fsanitize=address,undefined -fno-sanitize-recover=all"
     monkeypatch.setenv("DENDRITIC_CXXFLAGS", checks)
@@ -93,5 +99,8 @@ def test_the_kernel_is_clean_under_warnings_and_sanitizers(small, monkeypatch, t
 
     assert checked.activity.active == expected.activity.active
     assert on_two_cores.activity.active == expected.activity.active.take(range(6))
+    assert (
+        abs(in_noise().recording.traces[0]["I_injected"] - expected_noise).max() < 1e-5 * expected_noise.std()
+    )
     assert brian2.get_device() is device
     assert dict(brian2.prefs) == preferences

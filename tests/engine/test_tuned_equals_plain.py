@@ -84,7 +84,7 @@ def odd(small):
     equations = """
     I_odd = g_odd * creeping * is_on * (E_rest - v_apical) * tanh(ramp) * log(2 + creeping)**1.5 : amp
     dcreeping/dt = (1 - creeping) / (100 * second) : 1
-    is_on = int(v_apical > -1 * volt and not creeping < 0) : 1 (constant over dt)
+    is_on = int(v_apical > -1 * volt and not creeping < 0 and g_odd >= 0 * nS) : 1 (constant over dt)
     ramp = creeping * dt / (0.1 * ms) + (3 // 2) * (5 % 3) : 1
     dmixed/dt = (exprel(creeping) + sinh(creeping) + abs(-creeping)**0.5 + 2**-creeping - mixed) / ms : 1
     I_shunted = g_shunted * gaba_dendrite * (E_potassium - v_apical) : amp

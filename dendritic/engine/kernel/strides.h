@@ -74,14 +74,15 @@ public:
             portion.striding[power] &= ~bit_of(column);
             portion.taking_short_steps |= bit_of(column);
         }
-        if (woken_[column] != layer_.now + 1) woken_[column] = layer_.now + 1;  // another thread may own that memory
+        // Even an idle write would take this memory from the cache of the thread that needs it.
+        if (woken_[column] != layer_.now + 1) woken_[column] = layer_.now + 1;
     }
 
     // What a column reads is on the move, so it may stride only as far as the next tick.
     void hurry(int column) {
         const int power = power_of(column);
         if (power <= 0) return;
-        // Under noise nothing is gained by following the first fraction of a tick.
+        // Under noise it only catches up to the last tick, or background spikes would keep it awake for good.
         if (!layer_.is_tick() && noises_.empty()) return wake(column);
         catch_up(column, power, clock(0, layer_.now));
         portion_of(column).striding[power] &= ~bit_of(column);
@@ -104,7 +105,6 @@ public:
         return columns * width_;
     }
 
-    // After the last step.
     void save(Writer& out) {
         Ints strides(layer_.columns), clocks = woken_;
         for (int column = 0; column < layer_.columns; ++column)
@@ -220,7 +220,7 @@ private:
     }
 
     // A long step that changes too much is taken back, and made up of short ones.
-    // The next may be `next` times as long.
+    // The one after it may be `next` times as long.
     Mask long_step(int number, Mask columns, int steps, int next) {
         const Real ticks = Real(steps) / layer_.tick;
         const Real limit = Tolerance::TAKE_BACK_FROM * Tolerance::allowance(std::max<Real>(1, ticks));
@@ -228,12 +228,12 @@ private:
         Judgement judgement{tolerance_.weights(), change_.data(), limit, MARGIN * next};
         judgement.slack = slack_.data() + row * tolerance_.variables().size();
         judgement.margin = margins_[std::clamp(int(ticks) * next, 1, LONGEST_NOISY_STRIDE) - 1];
+        // Backward Euler would damp the noise.
         const Real implicitness = Tolerance::implicitness(noises_.empty() ? ticks : 1);
-        auto [near, taken_back] = loops_->long_step(first, columns, steps * layer_.dt, implicitness, judgement);
-        for_each_bit(taken_back, [&, &near = near](int bit) {
-            for (int step = 0; step < steps; ++step) near |= loops_->step(first, Mask(1) << bit);
-        });
-        return near;
+        Verdict verdict = loops_->long_step(first, columns, steps * layer_.dt, implicitness, judgement);
+        for (int step = 0; verdict.taken_back && step < steps; ++step)
+            verdict.near_threshold |= loops_->step(first, verdict.taken_back);
+        return verdict.near_threshold;
     }
 
     const Layer& layer_;

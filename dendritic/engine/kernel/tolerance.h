@@ -3,6 +3,7 @@
 // A membrane potential's tolerance is numerics.rest_tolerance. Any other variable's is the same share of the
 // largest value that it has had as that is of 20 mV. A step of 20 ticks or more may change a variable by its
 // tolerance. A shorter one may change it by as much more as it is shorter, since it errs by a smaller part.
+// What noise alone would change is not counted: noisy_strides.py bounds its error.
 #pragma once
 
 #include "layer.h"
