@@ -4,7 +4,7 @@ import numpy as np
 from brian2 import Hz, mV
 from rich.console import Console
 from rich.table import Table
-from speed import ELEMENTS, load, set_ii
+from speed import ELEMENTS, load, set_ii, with_short_steps
 
 import dendritic
 
@@ -41,7 +41,7 @@ if __name__ == "__main__":
     table = Table("model", "figure", "long steps", "short steps")
     for name in ("paper", "slice", "cortex"):
         (cells, figures), (true_cells, true_figures) = (
-            measure(model, set_ii(name)) for model in (load(name), load(name).set(rest_tolerance="0 mV"))
+            measure(model, set_ii(name)) for model in (load(name), with_short_steps(load(name)))
         )
         same = sum(map(np.array_equal, cells, true_cells))
         table.add_row(name, "elements with the same active cells", str(same), str(len(cells)))

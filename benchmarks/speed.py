@@ -25,6 +25,10 @@ def load(name):
     return dendritic.load_model(name).set(threads=1)
 
 
+def with_short_steps(model):
+    return model.set(rest_tolerance="0 mV", noise_step="1 ms")
+
+
 def with_m_current(model):
     """A user's channel: a slow potassium current in every soma."""
     equations = """
@@ -103,7 +107,7 @@ def paper_table():
         "paper": spiking(paper, task),
         "  learning off": spiking(paper, task, learning=False),
         "  steady feedback": spiking(paper, task, source=steady),
-        "  short steps throughout": spiking(paper.set(rest_tolerance="0 mV"), task),
+        "  short steps throughout": spiking(with_short_steps(paper), task),
         "noisy": spiking(load("noisy"), figure6("noisy")),
     }
     return rows, {
@@ -122,7 +126,7 @@ def cortex_table():
         "slice, set II": fixed(load("slice"), set_ii("cortex")),
     }
     return rows, {
-        "cortex, set II, short steps throughout": fixed(cortex.set(rest_tolerance="0 mV"), set_ii("cortex")),
+        "cortex, set II, short steps throughout": fixed(with_short_steps(cortex), set_ii("cortex")),
         "cortex, set II, --plain": fixed(cortex, set_ii("cortex"), plain=True),
     }
 

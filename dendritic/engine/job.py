@@ -15,7 +15,7 @@ from dendritic.base.rows import Floats
 from dendritic.engine.drive import Drive, steps
 from dendritic.engine.noise import fluctuations
 from dendritic.engine.noisy_strides import strides_under_noise
-from dendritic.engine.pacing import dependants, is_fused, longest_stride
+from dendritic.engine.pacing import bundle_size, dependants, is_fused, longest_stride
 from dendritic.model import Model
 from dendritic.model.circuit import ZONES
 from dendritic.spiking.circuit import Circuit
@@ -117,6 +117,7 @@ def group(
         job |= {f"{noise.variable}.{key}": value for key, value in noise.entries.items()}
     if own.per == "cell":
         longest = longest_stride(circuit, own if noises else replace(own, noises=())) * may_stride
+        job["bundle_size"] = bundle_size(circuit, own)
         job |= strides_under_noise(circuit, own, values, noises, tick_steps(model), longest)
     if own.per == "segment":
         job["may_stride"] = may_stride and longest_stride(circuit, own) > 0

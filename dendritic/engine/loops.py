@@ -6,7 +6,7 @@ from typing import Any
 
 from dendritic.engine.economy import economised
 from dendritic.engine.implicit import Lines, long_step
-from dendritic.engine.pacing import is_fused, longest_stride, rises_to_threshold
+from dendritic.engine.pacing import bundle_size, is_fused, longest_stride, rises_to_threshold
 from dendritic.engine.precision import Precision
 from dendritic.engine.sources import rendered
 from dendritic.engine.translate import Constants, Translator, values_in
@@ -59,6 +59,7 @@ class _Loops:
             "per": group.per,
             "size": group.size,
             "width": group.width,
+            "bundle_size": bundle_size(self._circuit, group),
             "integrates": not self._plain,
             "variables": group.variables,
             "stepped": sorted({*group.integrated, *group.uses(group.rates.values())} & {*group.variables}),

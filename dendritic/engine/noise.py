@@ -1,4 +1,4 @@
-"""A population's noises, as the kernel renews them from tick to tick."""
+"""A population's noises, as the kernel renews them at ticks."""
 
 from __future__ import annotations
 
@@ -12,15 +12,19 @@ from dendritic.spiking.constants import Values
 from dendritic.spiking.group import Group
 from dendritic.spiking.start import noise_gain
 
+#: A noise is renewed at least so often within its correlation time, unless that is more often than ticks come.
+_RENEWALS_IN_TAU = 5
+
 
 class Fluctuation(NamedTuple):
-    """At each tick it keeps a share of itself, and gets a kick with this deviation.
+    """Every so many `ticks` it keeps a share of itself, and gets a kick with this deviation.
 
     A column, and the layer, have shares of the kick's variance in common.
     """
 
     variable: str
     stream: int
+    ticks: int
     keep: float
     kick: float
     in_column: float
@@ -31,6 +35,7 @@ class Fluctuation(NamedTuple):
         """For the kernel's job."""
         return {
             "stream": self.stream,
+            "ticks": self.ticks,
             "keep": self.keep,
             "own_kick": self.kick * np.sqrt(max(0, 1 - self.in_column - self.in_layer)),
             "column_kick": self.kick * np.sqrt(self.in_column),
@@ -51,9 +56,19 @@ def fluctuations(
         in_layer = noise.shared_by_layer.bounded(values, f"{what} has a shared part that", 1 - in_column)
         if not deviation and not noise.deviation.value(undrugged):
             continue
-        keep = np.exp(-tick_steps * float(values["numerics.dt"]) / tau) if tau else 0.0
+        tick = tick_steps * float(values["numerics.dt"])
+        ticks = _ticks_within(min(float(values["numerics.noise_step"]), tau / _RENEWALS_IN_TAU), tick)
+        keep = np.exp(-ticks * tick / tau) if tau else 0.0
         kick = deviation / noise_gain(circuit, group, noise, undrugged) * np.sqrt(1 - keep**2)
         is_principal = group.name == circuit.principal.name
         stream = number if is_principal else text_key(f"{group.name}.{noise.variable}") % 2**31
-        found.append(Fluctuation(noise.variable, stream, keep, kick, in_column, in_layer))
+        found.append(Fluctuation(noise.variable, stream, ticks, keep, kick, in_column, in_layer))
     return found
+
+
+def _ticks_within(span: float, tick: float) -> int:
+    """A power of two, as a stride is."""
+    ticks = 1
+    while 2 * ticks <= round(span / tick, 6):
+        ticks *= 2
+    return ticks

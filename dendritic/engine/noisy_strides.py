@@ -69,12 +69,14 @@ def _deviations(
         drive = noise.kick * slopes(circuit, group, values, noise.variable, {})
         for ticks in range(1, LONGEST_NOISY_STRIDE + 1):
             with np.errstate(all="ignore"):
-                variances[:, ticks - 1] += _trial(jacobian, drive, noise.keep, dt, tick_steps, ticks)
+                variances[:, ticks - 1] += _trial(jacobian, drive, noise, dt, tick_steps, ticks)
     return np.sqrt(variances)
 
 
-def _trial(jacobian: Floats, drive: Floats, keep: float, dt: float, tick_steps: int, ticks: int) -> Floats:
-    """A variance is the sum of the squared answers to a kick at each earlier tick."""
+def _trial(
+    jacobian: Floats, drive: Floats, noise: Fluctuation, dt: float, tick_steps: int, ticks: int
+) -> Floats:
+    """A variance is the sum of the squared answers to a kick at each earlier renewal."""
     size, span = len(drive), ticks * tick_steps * dt
     # The noise joins the variables as one that stays constant through a step.
     rates = np.zeros((size + 1, size + 1))
@@ -84,14 +86,15 @@ def _trial(jacobian: Floats, drive: Floats, keep: float, dt: float, tick_steps: 
     by_stride = np.linalg.solve(identity - span / 2 * rates, identity + span / 2 * rates)[:size]
 
     # A row for each tick, and a column for each tick of the first stride at which the kick can come.
-    ages = np.arange(_TICKS // ticks * ticks)[:, None] - np.arange(ticks)
-    noise = np.where(ages < 0, 0, keep ** np.maximum(ages, 0)).reshape(-1, ticks, ticks)
-    short = long = np.zeros((size, ticks))
+    kicks = np.arange(0, ticks, noise.ticks)
+    renewals = (np.arange(_TICKS // ticks * ticks)[:, None] - kicks) // noise.ticks
+    left = np.where(renewals < 0, 0, noise.keep ** np.maximum(renewals, 0))
+    short = long = np.zeros((size, len(kicks)))
     variances = np.zeros((2, size))
-    for levels in noise:
+    for levels in left.reshape(-1, ticks, len(kicks)):
         before = short
         for level in levels:
             short = by_short_steps @ np.vstack([short, level])
         long = by_stride @ np.vstack([long, levels.mean(axis=0)])
         variances += np.square([short - before, long - short]).sum(axis=2)
-    return variances
+    return variances * min(1, ticks / noise.ticks)  # not every stride has a kick

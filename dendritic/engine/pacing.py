@@ -12,6 +12,8 @@ from dendritic.spiking.populations import REFRACTORY
 
 #: In ticks.
 LONGEST_STRIDE, LONGEST_NOISY_STRIDE = 64, 4
+#: The fewest members that fill a vector register.
+_SMALL_BUNDLE = 8
 
 
 def longest_stride(circuit: Circuit, group: Group) -> int:
@@ -37,6 +39,12 @@ def longest_stride(circuit: Circuit, group: Group) -> int:
         if is_noisy or (name in source.rates and _degree(tree(source.rates[name]), source) > 1):
             longest = 1
     return longest
+
+
+def bundle_size(circuit: Circuit, group: Group) -> int:
+    """How many neighbours keep pace with each other: a column's, unless random events wake them one by one."""
+    may_part = group.per == "cell" and group.width % _SMALL_BUNDLE == 0
+    return _SMALL_BUNDLE if may_part and group.poisson and longest_stride(circuit, group) else group.width
 
 
 def dependants(circuit: Circuit, group: Group, written: Collection[str]) -> list[str]:

@@ -86,6 +86,9 @@ class Numerics(Section):
     rest_tolerance: Quantity = parameter(
         "0.02 mV", "the error allowed to long steps, where nothing fast happens; 0 turns them off", CHOICE
     )
+    noise_step: Quantity = parameter(
+        "1 ms", "the longest for which a slow noise is held between two draws", CHOICE, low=1, high=4
+    )
     threads: int = count(2, "the most cores to use; the result does not depend on it", CHOICE, high=256)
 
 

@@ -14,7 +14,7 @@ def measure(quick):
     every_task = {"slice": load("slice"), "cortex": cortex, "25% harsher": harsher(cortex)}
     one_task = {
         "half dt": cortex.set(dt=cortex.numerics.dt / 2),
-        "short steps only": cortex.set(rest_tolerance="0 mV"),
+        "short steps only": cortex.set(rest_tolerance="0 mV", noise_step="1 ms"),
         "NMDA blocked": cortex.block("nmda"),
         "baskets blocked": cortex.block("basket"),
     }

@@ -74,7 +74,7 @@ def measure(quick):
 
     cortex = load("cortex")
     noise = {"noise.membrane": cortex.noise.membrane, "membrane_tau": cortex.noise.membrane_tau}
-    noise["rest_tolerance"] = cortex.numerics.rest_tolerance
+    noise |= {"rest_tolerance": cortex.numerics.rest_tolerance, "noise_step": cortex.numerics.noise_step}
     any_pace = cortex.set(shortest_interval="1 ms", longest_interval="1 s")
     return {
         "ladder": {label: test(model) for label, model in (circuits() | conditions()).items()},

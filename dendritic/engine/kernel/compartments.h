@@ -49,7 +49,7 @@ public:
     // The compartment of a segment that is about to get input.
     int open(ZoneName zone, int id) {
         Segment& segment = zones_[zone].segments[id];
-        if (cells_.strides) cells_.strides->hurry(layer_.column_of(segment.cell));
+        if (cells_.strides) cells_.strides->hurry(segment.cell);
         if (segment.compartment) return wake(segment.compartment);
         if (used() == capacity_) throw PoolFull();
         const int compartment = segment.compartment = used();
@@ -186,8 +186,7 @@ private:
         for (int i = 1; i < used(); ++i) {
             // One that only follows its cell has nothing to tell it.
             const bool moves_itself = !coupling_.reads_cells() || i < fast_ || change_[i] > 1;
-            if (moves_itself && std::abs(voltage_[i] - earlier_[i]) > notable_)
-                cells_.strides->hurry(layer_.column_of(loans_[i].cell));
+            if (moves_itself && std::abs(voltage_[i] - earlier_[i]) > notable_) cells_.strides->hurry(loans_[i].cell);
             earlier_[i] = voltage_[i];
         }
     }

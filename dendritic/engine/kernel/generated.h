@@ -9,45 +9,57 @@
 #if defined(__clang__)
 #define VECTOR_LOOP _Pragma("clang loop vectorize(assume_safety)")
 #else
-#define VECTOR_LOOP _Pragma("GCC ivdep")
+#define VECTOR_LOOP _Pragma("GCC ivdep") _Pragma("GCC unroll 1")
 #endif
 
 namespace dendritic {
 
-// One bit for each of 64 neighbouring columns.
-using Mask = uint64_t;
-constexpr int MASK_BITS = 64;
+// The numbers of some bundles. A bundle is a column's members, or an equal part of them.
+struct Bundles {
+    const int32_t* numbers;
+    int count;
 
-// Calls `visit` with the number of each set bit.
-template <class Visit>
-void for_each_bit(Mask mask, Visit visit) {
-    for (; mask; mask &= mask - 1) visit(__builtin_ctzll(mask));
-}
+    int operator[](int position) const { return numbers[position]; }
+};
+
+// Room for so many of them.
+class BundleList {
+public:
+    explicit BundleList(int most) : numbers_(most) {}
+
+    // Without a branch, which could seldom be predicted.
+    void add_if(bool condition, int bundle) {
+        numbers_[count_] = bundle;
+        count_ += condition;
+    }
+    void clear() { count_ = 0; }
+    operator Bundles() const { return {numbers_.data(), int(count_)}; }
+
+private:
+    Ints numbers_;
+    size_t count_ = 0;
+};
 
 // How a step is judged. Its change is the largest of each variable's, times that variable's weight.
 struct Judgement {
     const Real* weights;  // one for each integrated variable
-    Real* change;         // the result, for each column or member
+    Real* change;         // the result, for each member, or each position in a list of bundles
     Real limit;           // a long step with a larger change is taken back
     Real lookahead;       // the threshold is also tested so many such steps further on
-    // For a column's long step under noise. So much of each variable's change is not counted, and the
+    // For a bundle's long step under noise. So much of each variable's change is not counted, and the
     // threshold is tested with this much added to its variable.
     const Real* slack = nullptr;
     Real margin = 0;
 };
 
-struct Verdict {
-    Mask near_threshold, taken_back;
-};
-
-// The tuned loops of a population that has members for each cell. They return the columns in which a member
-// has crossed its threshold, or in a judged step is about to.
-class ColumnLoops {
+// The tuned loops of a population that has members for each cell. `step` lists the bundles in which a member has
+// crossed its threshold. The others give one in which a member is about to a change of at least the limit.
+class BundleLoops {
 public:
-    virtual ~ColumnLoops() = default;
-    virtual Mask step(int first_column, Mask columns) = 0;
-    virtual Mask judged_step(int, Mask, const Judgement&) { return 0; }
-    virtual Verdict long_step(int, Mask, Real /* seconds */, Real /* implicitness */, const Judgement&) { return {}; }
+    virtual ~BundleLoops() = default;
+    virtual void step(Bundles, BundleList& crossing) = 0;
+    virtual void judged_step(Bundles, const Judgement&) {}
+    virtual void long_step(Bundles, Real /* seconds */, Real /* implicitness */, const Judgement&) {}
 };
 
 // The tuned loops of any other population. `step` says whether a member has crossed its threshold.
@@ -61,7 +73,7 @@ public:
     virtual void outputs(int, int) {}
 };
 
-std::unique_ptr<ColumnLoops> column_loops(const std::string& group, Layer& layer, const Reader& job);
+std::unique_ptr<BundleLoops> bundle_loops(const std::string& group, Layer& layer, const Reader& job);
 std::unique_ptr<MemberLoops> member_loops(const std::string& group, Layer& layer, const Reader& job);
 
 // Where in the layer a hook of the rule runs. What is not known there is -1.

@@ -1,6 +1,6 @@
-// Ornstein-Uhlenbeck noise in one variable of a population, renewed exactly at each tick.
+// Ornstein-Uhlenbeck noise in one variable of a population, renewed exactly at each tick, or at every few.
 //
-// A column that strides over several ticks gets the same draws as any other. Its variable holds their mean since
+// A bundle that strides over several ticks gets the same draws as any other. Its variable holds their mean since
 // the stride began, which lags behind the present level.
 #pragma once
 
@@ -11,6 +11,8 @@ namespace dendritic {
 
 class Noise {
 public:
+    static constexpr int PORTION = BELLS;  // columns that are renewed at a time
+
     // A population of the whole layer counts as one column.
     Noise(Layer& layer, const Reader& job, const std::string& group, const std::string& name)
         : layer_(layer),
@@ -19,26 +21,44 @@ public:
           variable_(layer.values(group + "." + name)),
           level_(layer.add(job, group, "noise." + name, columns_ * width_)),
           lag_(layer.add(job, group, "lag." + name, columns_ * width_)),
+          ticks_(job.integer(group + ":" + name + ".ticks")),
           stream_(uint64_t(job.integer(group + ":" + name + ".stream")) << 32),
           keep_(job.number(group + ":" + name + ".keep")),
           own_kick_(job.number(group + ":" + name + ".own_kick")),
           column_kick_(job.number(group + ":" + name + ".column_kick")),
           layer_kick_(job.number(group + ":" + name + ".layer_kick")),
-          stock_((columns_ + MASK_BITS - 1) / MASK_BITS, MASK_BITS * width_) {}
+          stock_((columns_ + PORTION - 1) / PORTION, PORTION * width_) {}
+
+    // At a tick.
+    bool is_due() const { return layer_.ticks() % ticks_ == 0; }
+
+    // Whether it is renewed within a stride of so many ticks.
+    bool changes_within(int stride) const { return stride > ticks_; }
 
     // After a tick, by the leader; and at any time, by one helper.
     void order_next_draws() {
-        if (columns_ > 1) stock_.order(key_at(layer_.now + layer_.tick));
+        if (columns_ > 1 && is_due()) stock_.order(key_at(layer_.now + ticks_ * layer_.tick));
     }
     bool draw_ahead() { return stock_.fill_one(); }
 
-    // For one portion of the columns. Of each one's mean, the share `past` is from before this tick.
-    void renew(int portion, const std::array<Real, MASK_BITS>& past = {}) const {
-        const int first_column = portion * MASK_BITS, columns = std::min(MASK_BITS, columns_ - first_column);
-        const int first = first_column * width_;
+    // For one portion of the columns, in none of which a stride goes on.
+    void renew(int portion) const {
+        renew(portion, width_, [](int) { return 0; });
+    }
+
+    // For one portion of the columns. `stride_of` gives that of each bundle, in ticks.
+    template <class StrideOf>
+    void renew(int portion, int bundle_size, StrideOf stride_of) const {
+        const int first_column = portion * PORTION, columns = std::min(PORTION, columns_ - first_column);
+        const int first = first_column * width_, tick = layer_.ticks();
         const uint64_t key = key_at(layer_.now);
-        const std::array<Real, MASK_BITS> shared = shared_kicks(key, first_column);
+        const std::array<Real, PORTION> shared = shared_kicks(key, first_column);
         const Members members{variable_ + first, level_ + first, lag_ + first, keep_, Real(own_kick_ * BELL_UNIT)};
+        // The share of a bundle's mean that is from before this renewal.
+        const auto past_share = [&](int bundle) {
+            const int stride = stride_of(bundle), past = stride ? tick & (stride - 1) : 0;
+            return past ? Real(past) / (past + ticks_) : 0;
+        };
 
         thread_local std::vector<Real> room;
         room.resize(std::max<size_t>(room.size(), columns * width_ + BELLS));
@@ -49,27 +69,38 @@ public:
         };
         if (width_ == 1) {
             draw_until(columns);
-            return members.renew(0, columns, bells, [&](int k) { return std::pair(shared[k], past[k]); });
+            return members.renew(0, columns, bells, [&](int k) { return std::pair(shared[k], past_share(first + k)); });
         }
-        for (int column = 0; column < columns; ++column) {
+        for (int column = 0, start = 0, bundle = first / bundle_size; column < columns; ++column) {
             draw_until((column + 1) * width_);  // a little at a time, while the column's variables are fetched
-            members.renew(column * width_, (column + 1) * width_, bells,
-                          [both = std::pair(shared[column], past[column])](int) { return both; });
+            for (; start < (column + 1) * width_; start += bundle_size)
+                members.renew(start, start + bundle_size, bells,
+                              [both = std::pair(shared[column], past_share(bundle++))](int) { return both; });
         }
     }
 
-    // For a stride that is cut short. With a factor of 0 a column's variable has the present level.
-    void scale_lag(int column, Real factor) const {
+    // For members whose stride is cut short in this tick, after so many steps. Their mean counts the present level as
+    // if it had lasted until the next renewal.
+    void cut_short(int first, int last, int stride, int tick, int steps) const {
+        if (!changes_within(stride)) return;
+        const int counted = tick % stride - tick % ticks_ + ticks_;
+        scale_lag(first, last, Real(counted * layer_.tick) / steps);
+    }
+
+    // After that stride, their variable has the present level.
+    void drop_lag(int first, int last, int stride) const {
+        if (changes_within(stride)) scale_lag(first, last, 0);
+    }
+
+private:
+    void scale_lag(int first, int last, Real factor) const {
         Real* const __restrict variable = variable_, * const __restrict level = level_, * const __restrict lag = lag_;
-        for (int i = column * width_, last = i + width_; i < last; ++i) {
+        for (int i = first; i < last; ++i) {
             const Real scaled = factor * lag[i];
             variable[i] = variable[i] - (level[i] + lag[i]) + (level[i] + scaled);
             lag[i] = scaled;
         }
     }
-
-private:
-    static_assert(BELLS == MASK_BITS);
 
     // Local copies, which the compiler knows that no store can change.
     struct Members {
@@ -92,10 +123,10 @@ private:
 
     uint64_t key_at(int step) const { return hashed(layer_.seed, Purpose::NOISE, step) ^ stream_; }
 
-    std::array<Real, MASK_BITS> shared_kicks(uint64_t key, int first_column) const {
+    std::array<Real, PORTION> shared_kicks(uint64_t key, int first_column) const {
         const uint64_t shared_key = hashed(key, Purpose::SHARED_NOISE);
         const Real of_layer = layer_kick_ * BELL_UNIT * bell(shared_key), unit = column_kick_ * Real(BELL_UNIT);
-        std::array<Real, MASK_BITS> kicks{};
+        std::array<Real, PORTION> kicks{};
         if (unit) draw_bells(shared_key, first_column, kicks.data());
         for (Real& kick : kicks) kick = of_layer + unit * kick;
         return kicks;
@@ -104,6 +135,7 @@ private:
     const Layer& layer_;
     const int columns_, width_;
     Real *const variable_, *const level_, *const lag_;
+    const int ticks_;  // from one renewal to the next; a power of two
     const uint64_t stream_;
     const Real keep_, own_kick_, column_kick_, layer_kick_;
     Stock stock_;

@@ -23,9 +23,10 @@ public:
             struck_.push_back(member);
     }
 
-    // The thread that has just integrated some columns is best placed to bring them up to date.
-    void foresee(int first_column, int last_column) const {
-        for (const int member : struck_) wake_.columns_among(first_column, last_column, member);
+    // The thread that has just integrated some cells is best placed to bring them up to date.
+    void foresee(int first_cell, int last_cell) const {
+        for (const int member : struck_)
+            if (member >= first_cell && member < last_cell) wake_.alone(member);
     }
 
     void strike() const {

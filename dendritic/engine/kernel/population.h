@@ -11,7 +11,7 @@ namespace dendritic {
 
 class Population {
 public:
-    static constexpr int PORTIONS_IN_A_TASK = 4, COLUMNS_IN_A_TASK = PORTIONS_IN_A_TASK * MASK_BITS;
+    static constexpr int PORTIONS_IN_A_TASK = 4, COLUMNS_IN_A_TASK = PORTIONS_IN_A_TASK * Noise::PORTION;
 
     Population(Layer& layer, const Reader& job, const std::string& group, const EventCode& code,
                const std::string& folder)
@@ -25,7 +25,7 @@ public:
         for (const std::string& variable : job.words(group + ":noises"))
             noises.emplace_back(layer, job, group, variable);
         if (job.integer("tuned")) {
-            if (job.has(group + ":longest_stride")) strides.emplace(layer, job, group, width, noises);
+            if (job.has(group + ":longest_stride")) strides.emplace(layer, job, group, COLUMNS_IN_A_TASK, noises);
             else loops_ = member_loops(group, layer, job);
         }
         if (code.populations.count(group)) {
@@ -41,29 +41,30 @@ public:
     // Integrate the members in one task's columns. A population of the whole layer is one task.
     void advance(int task) {
         Task& own = tasks_[task];
-        const bool is_tick = layer_.is_tick();
-        const int first = task * PORTIONS_IN_A_TASK, last = std::min(portions(), first + PORTIONS_IN_A_TASK);
-        if (!strides && loops_->step(first_member(first), first_member(last)))
-            own.suspects.push_back({first_member(first), first_member(last)});
-        for (int portion = first; portion < last; ++portion) {
-            if (strides)
-                for_each_bit(strides->advance(portion), [&](int bit) {
-                    const int member = first_member(portion) + bit * width;
-                    own.suspects.push_back({member, member + width});
-                });
-            if (is_tick) renew_noise(portion);
+        if (strides) {
+            const Bundles suspects = strides->advance(task);
+            for (int k = 0; k < suspects.count; ++k)
+                own.suspects.push_back({suspects[k] * strides->bundle_size, (suspects[k] + 1) * strides->bundle_size});
+        } else if (loops_->step(first_member(task), first_member(task + 1))) {
+            own.suspects.push_back({first_member(task), first_member(task + 1)});
         }
+        if (layer_.is_tick()) renew_noise(task);
         if (is_fused_) test_threshold(own);
     }
 
-    void renew_noise(int portion) const {
-        for (const Noise& noise : noises) {
-            if (strides) noise.renew(portion, strides->past_shares(portion));
-            else noise.renew(portion);
-        }
+    void renew_noise(int task) const {
+        const int first = task * PORTIONS_IN_A_TASK, last = std::min(portions(), first + PORTIONS_IN_A_TASK);
+        const auto stride_of = [&](int bundle) { return strides->stride_of(bundle); };
+        for (const Noise& noise : noises)
+            for (int portion = first; portion < last && noise.is_due(); ++portion) {
+                if (strides && noise.changes_within(strides->longest))
+                    noise.renew(portion, strides->bundle_size, stride_of);
+                else noise.renew(portion);
+            }
     }
 
-    int portions() const { return width ? (layer_.columns + MASK_BITS - 1) / MASK_BITS : 1; }
+    // The most members that this time step integrates.
+    int moving() const { return strides && !layer_.is_tick() ? strides->members_taking_short_steps() : size; }
     int tasks() const { return tasks_.size(); }
 
     // On the tuned path, once all populations have advanced. Brian2's monitors are told too.
@@ -109,12 +110,14 @@ private:
         Ints fired;
     };
 
-    int first_member(int portion) const { return width ? std::min(size, portion * MASK_BITS * width) : portion * size; }
+    int portions() const { return width ? (layer_.columns + Noise::PORTION - 1) / Noise::PORTION : 1; }
+    int first_member(int task) const { return width ? std::min(size, task * COLUMNS_IN_A_TASK * width) : task * size; }
 
     void test_threshold(Task& task) const {
         if (task.suspects.empty()) return;
         for (const auto& [first, last] : task.suspects) firing_.find(first, last, task.fired);
         task.suspects.clear();
+        if (task.fired.size() > 1) std::sort(task.fired.begin(), task.fired.end());
     }
 
     const Layer& layer_;

@@ -1,4 +1,4 @@
-// Fetches the variables of the columns that a loop is about to reach. They lie too far apart for the processor
+// Fetches the variables of the bundles that a loop is about to reach. They lie too far apart for the processor
 // to foresee, and in a large layer they are not in its cache.
 #pragma once
 
@@ -6,27 +6,24 @@
 
 namespace dendritic {
 
-template <int WIDTH, size_t COUNT>
+template <int BUNDLE_SIZE, size_t COUNT>
 class Prefetcher {
 public:
-    Prefetcher(int first_column, Mask columns, const std::array<const Real*, COUNT>& variables)
-        : first_column_(first_column), left_(columns), variables_(variables) {
-        for (int k = 0; k < AHEAD; ++k) advance();
-    }
+    Prefetcher(Bundles bundles, const std::array<const Real*, COUNT>& variables)
+        : bundles_(bundles), variables_(variables) {}
 
-    void advance() {
-        if (!left_) return;
-        const size_t first = size_t(first_column_ + __builtin_ctzll(left_)) * WIDTH;
-        left_ &= left_ - 1;
+    // As the loop reaches this position in the list.
+    void advance(int position) const {
+        if (position + AHEAD >= bundles_.count) return;
+        const size_t first = size_t(bundles_[position + AHEAD]) * BUNDLE_SIZE;
         for (const Real* values : variables_)
-            for (size_t k = 0; k < WIDTH; k += LINE / sizeof(Real)) __builtin_prefetch(values + first + k);
+            for (size_t k = 0; k < BUNDLE_SIZE; k += LINE / sizeof(Real)) __builtin_prefetch(values + first + k);
     }
 
 private:
-    static constexpr int AHEAD = 4, LINE = 64;  // columns; bytes
+    static constexpr int AHEAD = std::max(4, 64 / BUNDLE_SIZE), LINE = 64;  // bundles; bytes
 
-    const int first_column_;
-    Mask left_;
+    const Bundles bundles_;
     const std::array<const Real*, COUNT> variables_;
 };
 

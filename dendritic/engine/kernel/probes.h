@@ -32,7 +32,7 @@ public:
             for (const Subject& subject : subjects_) {
                 const int member = nearest(*subject.population, request);
                 auto& strides = subject.population->strides;
-                if (strides) strides->peek(member / subject.population->width, [&] { append(subject.values, member); });
+                if (strides) strides->peek(member, [&] { append(subject.values, member); });
                 else append(subject.values, member);
             }
             for (const ZoneName zone : ZONES) {

@@ -34,6 +34,10 @@ public:
         return released / utilisation_;
     }
 
+    void prefetch(int source) const {
+        if (rows_.width()) __builtin_prefetch(rows_[source]);
+    }
+
     void save(Writer& out) const {
         if (rows_.width()) out.put(key_ + ":release", rows_.values);
     }
@@ -57,6 +61,8 @@ public:
     }
     virtual ~Projection() = default;
 
+    // As a spike sets out. What it will need lies far from all else, and can be fetched while it is under way.
+    virtual void prefetch(int source) const { short_term_.prefetch(source); }
     void arrive(int source, double weight) { transmit(source, weight * short_term_.efficacy(source)); }
     virtual void save(Writer& out) const { short_term_.save(out); }
 
@@ -129,6 +135,11 @@ public:
           rule_(rule),
           weight_(code.weight),
           alive_(layer.values(job.word("alive"))) {}
+
+    void prefetch(int axon) const override {
+        Projection::prefetch(axon);
+        __builtin_prefetch(&zone_.conducting[axon]);
+    }
 
     // As if so many of a segment's synapses released together.
     void release(int segment, int axon, Real synapses) {

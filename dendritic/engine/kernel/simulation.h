@@ -92,12 +92,12 @@ public:
         --layer_.now;
         compartments_.wake_all();
         for (Population& population : populations_.all)
-            for (int column = 0; population.strides && column < layer_.columns; ++column)
-                population.strides->wake(column);
+            if (population.strides) population.strides->wake_columns(0, layer_.columns);
         ++layer_.now;
     }
 
     void save(Writer& out) {
+        if (auto& strides = populations_.principal().strides) strides->cut_hurried_strides();
         check_stability();
         for (const Variable& variable : layer_.bindings.reals)
             if (variable.is_state) out.put(variable.key(), variable.values, size_in_use(variable));
@@ -127,9 +127,8 @@ private:
     void advance_columns(int task) {
         for (Population& population : populations_.all)
             if (population.width) population.advance(task);
-        const int first = task * Population::COLUMNS_IN_A_TASK;
-        for (const Poisson& events : poisson_)
-            events.foresee(first, std::min(layer_.columns, first + Population::COLUMNS_IN_A_TASK));
+        const int cells = Population::COLUMNS_IN_A_TASK * layer_.cells_per_column;
+        for (const Poisson& events : poisson_) events.foresee(task * cells, (task + 1) * cells);
     }
 
     bool draw_ahead() {
@@ -140,8 +139,10 @@ private:
     }
 
     bool is_worth_sharing() {
-        const int stepping = populations_.principal().strides->members_taking_short_steps();
-        return (layer_.is_tick() ? layer_.cells : stepping) + compartments_.moving() >= LEAST_MEMBERS_TO_SHARE;
+        int members = compartments_.moving();
+        for (const Population& population : populations_.all)
+            if (population.width) members += population.moving();
+        return members >= LEAST_MEMBERS_TO_SHARE;
     }
 
     void reset_those_that_fired() {
@@ -156,8 +157,7 @@ private:
         for (Poisson& events : poisson_) events.draw();
         for (Population& population : populations_.all) {
             population.take_brians_spikes();
-            for (int portion = 0; layer_.is_tick() && portion < population.portions(); ++portion)
-                population.renew_noise(portion);
+            for (int task = 0; layer_.is_tick() && task < population.tasks(); ++task) population.renew_noise(task);
         }
     }
 

@@ -13,37 +13,37 @@ public:
         : layer_(layer), width_(changed.width) {
         for (const std::string& name : job.words(key)) {
             if (name == compartments.name) compartments_ = &compartments;
-            else if (auto& strides = populations.find(name)->strides) dependants_.push_back(&*strides);
+            else if (auto& strides = populations.find(name)->strides; !strides) continue;
+            else if (name == changed.name) own_ = &*strides;
+            else others_.push_back(&*strides);
         }
     }
 
     void operator()(int member) const {
-        const int first = width_ ? member / width_ : 0, last = width_ ? first + 1 : layer_.columns;
-        wake_columns(first, last);
-        if (!compartments_) return;
         const int size = layer_.cells_per_column;
+        if (own_) own_->wake_member(member);
+        for (Strides* strides : others_) {
+            if (width_) strides->wake_columns(member / width_, member / width_ + 1);
+            else strides->wake_columns(0, layer_.columns);
+        }
+        if (!compartments_) return;
         if (!width_) compartments_->wake_all();
         else if (width_ == size) compartments_->wake_cells(member, member + 1);
-        else compartments_->wake_cells(first * size, last * size);
+        else compartments_->wake_cells(member / width_ * size, (member / width_ + 1) * size);
     }
 
-    // Only the cells, and only in these columns.
-    void columns_among(int first, int last, int member) const {
-        if (!width_) wake_columns(first, last);
-        else if (member >= first * width_ && member < last * width_) wake_columns(member / width_, member / width_ + 1);
+    // Only the member itself, which the thread of its column may wake.
+    void alone(int member) const {
+        if (own_) own_->wake_member(member);
     }
 
-    bool is_needed() const { return compartments_ || !dependants_.empty(); }
+    bool is_needed() const { return compartments_ || own_ || !others_.empty(); }
 
 private:
-    void wake_columns(int first, int last) const {
-        for (Strides* strides : dependants_)
-            for (int column = first; column < last; ++column) strides->wake(column);
-    }
-
     const Layer& layer_;
     const int width_;
-    std::vector<Strides*> dependants_;
+    Strides* own_ = nullptr;
+    std::vector<Strides*> others_;
     Compartments* compartments_ = nullptr;
 };
 

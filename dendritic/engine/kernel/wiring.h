@@ -54,7 +54,7 @@ public:
         constexpr Real NOTABLE = 0.5e-3;  // volts
         send("input", column, weight);
         inputs_.add(layer_.now, column);
-        if (auto& strides = populations_.principal().strides) strides->wake(column);
+        if (auto& strides = populations_.principal().strides) strides->wake_columns(column, column + 1);
         for (int cell = column * layer_.cells_per_column; cell < (column + 1) * layer_.cells_per_column; ++cell)
             if (std::abs(voltage_[cell] - rest_) > NOTABLE)
                 head_starts_.add(layer_.now, cell, float(voltage_[cell] - rest_));
@@ -86,8 +86,10 @@ private:
     }
 
     void send(const Ints& routes, int source, Real weight) {
-        for (const int route : routes)
+        for (const int route : routes) {
+            projections_[route]->prefetch(source);
             queue_.send(projections_[route]->delay, {route, Place::of_axon(BASAL, source), 0, float(weight)});
+        }
     }
 
     const Layer& layer_;
