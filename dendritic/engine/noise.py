@@ -12,7 +12,7 @@ from dendritic.spiking.constants import Values
 from dendritic.spiking.group import Group
 from dendritic.spiking.start import noise_gain
 
-#: A noise is renewed at least so often within its correlation time, unless that is more often than ticks come.
+#: A noise is renewed at least so often within its correlation time, or else at every tick.
 _RENEWALS_IN_TAU = 5
 
 

@@ -42,7 +42,7 @@ def longest_stride(circuit: Circuit, group: Group) -> int:
 
 
 def bundle_size(circuit: Circuit, group: Group) -> int:
-    """How many neighbours keep pace with each other: a column's, unless random events wake them one by one."""
+    """How many neighbours keep one pace: all in a column, unless random events wake them one by one."""
     may_part = group.per == "cell" and group.width % _SMALL_BUNDLE == 0
     return _SMALL_BUNDLE if may_part and group.poisson and longest_stride(circuit, group) else group.width
 
