@@ -26,8 +26,6 @@ RUNS = {
     "20,480 x 32, the same sparsity": (TEN_TIMES, "figure 6", 300),
     "cortex, 2048 x 32, 100 elements": ({}, "figure 6", 100, "cortex"),
     "cortex, 20,480 x 32": (TEN_TIMES, "figure 6", 100, "cortex"),
-    "cortex, 2048 x 32, learning off": ({}, "fixed", 100, "cortex"),
-    "cortex, 20,480 x 32, learning off": (TEN_TIMES, "fixed", 100, "cortex"),
 }
 
 
@@ -44,14 +42,14 @@ def measure(changes, kind, elements, name="paper"):
             dendritic.save(comparison := dendritic.compare(model, source, seed=1), folder)
         result = comparison.spiking
     else:
-        result = dendritic.simulate(model, source, seed=1, learning=kind != "fixed")
+        result = dendritic.simulate(model, source, seed=1)
     python = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     megabytes = (f"{size / 1e6:.0f}" for size in (result.recording.peak_bytes, python))
     return f"{result.connectome.basal.synapses:,}", *megabytes, f"{float(result.recording.run_time):.2f}"
 
 
 if __name__ == "__main__":
-    table = Table("run, learning on unless stated", "synapses", "compiled MB", "Python MB", "seconds")
+    table = Table("run, learning on", "synapses", "compiled MB", "Python MB", "seconds")
     for name, arguments in RUNS.items():
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             table.add_row(name, *pool.submit(measure, *arguments).result())

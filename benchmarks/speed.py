@@ -55,22 +55,22 @@ def set_ii(name):
     return {"source": lesson[:ELEMENTS], "connectome": dendritic.run_binary(load(name), lesson).connectome}
 
 
-def spiking(model, task, **arguments):
+def spiking(model, task, elements=ELEMENTS, **arguments):
     """A row: the seconds that an element takes in the compiled run."""
-    return lambda: float(dendritic.simulate(model, **task | arguments).recording.run_time) / ELEMENTS
+    return lambda: float(dendritic.simulate(model, **task | arguments).recording.run_time) / elements
 
 
-def bare_loop(model, threads=1):
+def bare_loop(model, threads=1, elements=ELEMENTS):
     """A row: the yardstick, for as many of its steps of 0.1 ms as an element of this model lasts."""
     compiler, folder = find_compiler(), tempfile.TemporaryDirectory()
     flags = ["-std=c++17", "-O3", "-ffast-math", "-pthread", *compiler.target_flags]
     compiler([*flags, str(HERE.resolve() / "bare_loop.cpp"), "-o", "bare"], Path(folder.name))
-    arguments = (model.layer.columns, round(ELEMENTS * float(model.timing.interval) / 1e-4), threads)
+    arguments = (model.layer.columns, round(elements * float(model.timing.interval) / 1e-4), threads)
 
     def measure():
         return (
             float(subprocess.check_output([f"{folder.name}/bare", *map(str, arguments)]).split()[0])
-            / ELEMENTS
+            / elements
         )
 
     return measure
@@ -122,13 +122,12 @@ def cortex_table():
         "bare loop": bare_loop(cortex),
         "cortex, set II": fixed(cortex, set_ii("cortex")),
         "  with a user's channel": fixed(with_m_current(cortex), set_ii("cortex")),
+        "  short steps throughout": fixed(with_short_steps(cortex), set_ii("cortex")),
+        "  --plain": fixed(cortex, set_ii("cortex"), plain=True),
         "cortex, Fig. 6": fixed(cortex, figure6("cortex")),
         "slice, set II": fixed(load("slice"), set_ii("cortex")),
     }
-    return rows, {
-        "cortex, set II, short steps throughout": fixed(with_short_steps(cortex), set_ii("cortex")),
-        "cortex, set II, --plain": fixed(cortex, set_ii("cortex"), plain=True),
-    }
+    return rows, {}
 
 
 def learning_table():
@@ -163,6 +162,18 @@ def threads_table():
     return rows, {}
 
 
+def size_table():
+    """Ten times the cells at the same sparsity, from no synapses."""
+    rows, elements = {}, 40
+    for size, changes in (("2048", {}), ("20,480", {"columns": 20480, "active_columns": 400})):
+        rows[f"bare loop, {size} columns"] = bare_loop(load("cortex").set(changes), elements=elements)
+        for name, learning in (("paper", True), ("cortex", False), ("cortex", True)):
+            model = load(name).set(changes)
+            task = {"source": dendritic.figure6_stream(model, elements, seed=1), "learning": learning}
+            rows[f"{name}, {size} columns" + ", learning" * learning] = spiking(model, task, elements)
+    return rows, {}
+
+
 def start_table():
     one_element = "import dendritic; dendritic.simulate(dendritic.load_model(), dendritic.Symbols(['A']))"
     rows = {
@@ -178,6 +189,7 @@ TABLES = {
     "cortex": cortex_table,
     "learning": learning_table,
     "threads": threads_table,
+    "size": size_table,
     "start": start_table,
 }
 

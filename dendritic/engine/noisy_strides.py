@@ -85,7 +85,7 @@ def _trial(
     by_short_steps = np.linalg.matrix_power(identity + dt * rates, tick_steps)[:size]
     by_stride = np.linalg.solve(identity - span / 2 * rates, identity + span / 2 * rates)[:size]
 
-    # A row for each tick, and a column for each tick of the first stride at which the kick can come.
+    # A row for each tick, and a column for each renewal in the first stride, at which the kick can come.
     kicks = np.arange(0, ticks, noise.ticks)
     renewals = (np.arange(_TICKS // ticks * ticks)[:, None] - kicks) // noise.ticks
     left = np.where(renewals < 0, 0, noise.keep ** np.maximum(renewals, 0))

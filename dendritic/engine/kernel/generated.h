@@ -5,7 +5,7 @@
 
 #include "layer.h"
 
-// No turn of the loop that follows depends on another.
+// No turn of the loop that follows depends on another. GCC would unroll a short one in place of vectorising it.
 #if defined(__clang__)
 #define VECTOR_LOOP _Pragma("clang loop vectorize(assume_safety)")
 #else
@@ -53,7 +53,7 @@ struct Judgement {
 };
 
 // The tuned loops of a population that has members for each cell. `step` lists the bundles in which a member has
-// crossed its threshold. The others give one in which a member is about to a change of at least the limit.
+// crossed its threshold. In the others, a bundle's change counts as at least the limit if a member is about to.
 class BundleLoops {
 public:
     virtual ~BundleLoops() = default;
