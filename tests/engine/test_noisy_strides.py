@@ -60,15 +60,16 @@ def test_a_threshold_that_no_margin_can_guard_keeps_strides_to_one_tick(tmp_path
     assert longest_stride(load_model(tmp_path / "model.toml")) == 1
 
 
-@pytest.mark.parametrize("noise_step", ["1 ms", "2 ms", "4 ms"])
-def test_a_striding_cell_gets_the_same_noise_and_nearly_the_same_voltage(noise_step):
+@pytest.mark.parametrize(("noise_step", "least_error"), [("1 ms", 0.01), ("2 ms", 0.003), ("4 ms", 0.003)])
+def test_a_striding_cell_gets_the_same_noise_and_nearly_the_same_voltage(noise_step, least_error):
     model = load_model("cortex").set(QUIET, noise_step=noise_step)
     probes = Probe(range(1000, 33000, 1001), first=30)
     long, short = (it.traces[0] for it in long_and_short(model, probes=probes))
     assert short["v_soma"].std() > 2 * mV
     assert abs(long["I_injected"] - short["I_injected"]).max() < 0.001 * pA
-    # The trial promises up to 0.023 mV at the end of a stride of four ticks.
-    assert 0.003 * mV < (long["v_soma"] - short["v_soma"]).std() < 0.03 * mV
+    # With noise drawn at every tick, the trial promises 0.023 mV at the end of a stride of four ticks, and
+    # 0.005 mV at one of a single tick. Noise that is held errs less.
+    assert least_error * mV < (long["v_soma"] - short["v_soma"]).std() < 0.03 * mV
 
 
 @pytest.mark.parametrize(
