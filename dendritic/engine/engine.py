@@ -14,6 +14,7 @@ from dendritic.engine import archive
 from dendritic.engine import job as jobs
 from dendritic.engine.build import executable
 from dendritic.engine.drive import Drive, Stimulus
+from dendritic.engine.pacing import is_columnar
 from dendritic.engine.precision import Precision, needed_precision
 from dendritic.engine.probes import Request, as_rows
 from dendritic.engine.process import PoolFull, execute
@@ -105,15 +106,10 @@ class Engine:
             | jobs.wiring(circuit, model, values)
             | jobs.rule(circuit, model, values)
         )
+        takes_short_cuts = self.is_sealed and not self.plain
         for group in circuit.groups.values():
             job |= jobs.group(
-                circuit,
-                group,
-                model,
-                values,
-                seed,
-                self._undrugged,
-                takes_short_cuts=self.is_sealed and not self.plain,
+                circuit, group, model, values, seed, self._undrugged, takes_short_cuts=takes_short_cuts
             )
             job |= jobs.poisson(circuit, group, model, values)
         return {
@@ -124,6 +120,7 @@ class Engine:
             **{f"record.{name}": True for name in record},
             "probes": as_rows(probes, circuit),
             "tuned": not self.plain,
+            "has_blocks": takes_short_cuts and is_columnar(circuit),
             "plastic": False,
             "ends_up_to_date": False,
         }

@@ -15,7 +15,7 @@ from dendritic.base.rows import Floats
 from dendritic.engine.drive import Drive, steps
 from dendritic.engine.noise import fluctuations
 from dendritic.engine.noisy_strides import strides_under_noise
-from dendritic.engine.pacing import bundle_size, dependants, is_fused, longest_stride
+from dendritic.engine.pacing import bundle_size, dependants, is_columnar, is_fused, longest_stride
 from dendritic.model import Model
 from dendritic.model.circuit import ZONES
 from dendritic.spiking.circuit import Circuit
@@ -199,6 +199,7 @@ def _route(circuit: Circuit, route: Route, model: Model, values: Values) -> Job:
         "delay": steps(job["delay"] * second, model.numerics.dt),
         "source": words([route.source]),
         "target": words([route.target]),
+        "is_local": is_columnar(circuit) and route.target not in ZONES,
         "learned": route.connect == "learned",
         "stream": text_key(route.name) % 2**31,
         "sources": sources,

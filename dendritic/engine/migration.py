@@ -47,7 +47,7 @@ def from_version_1(arrays: Arrays, step: int, engine: Engine) -> Arrays:
     state |= {
         "segment.added.v_segment": voltage - voltage[0],
         "compartment_woken": np.full(used, step),
-        "compartments_fast": np.array([used, step]),
+        "compartments_fast": np.array([used]),
         **_rule(old, engine),
         **_under_way(old, step, engine),
     }

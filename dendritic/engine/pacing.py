@@ -5,8 +5,9 @@ from __future__ import annotations
 import ast
 from collections.abc import Collection
 
+from dendritic.model.circuit import ZONES
 from dendritic.spiking.circuit import Circuit
-from dendritic.spiking.code import names_in, tree
+from dendritic.spiking.code import DRAWS, names_in, tree
 from dendritic.spiking.group import Address, Group
 from dendritic.spiking.populations import REFRACTORY
 
@@ -58,6 +59,23 @@ def dependants(circuit: Circuit, group: Group, written: Collection[str]) -> list
         if other.per in ("cell", "segment")
         and ((other.name == group.name and acts_on_itself) or changed & _upstream(circuit, other))
     ]
+
+
+def is_columnar(circuit: Circuit) -> bool:
+    """Whether columns act on each other only through segments, so that blocks of them can run apart.
+
+    Each block then has a part of the compartments, so nothing may depend on a compartment's number.
+    """
+    segments = circuit.segments
+    to_zones = [route for route in circuit.routes.values() if route.target in ZONES]
+    others = [route for route in circuit.routes.values() if route.target not in ZONES]
+    named_at_synapses = names_in(*(it.expression for route in to_zones for it in route.on_pre))
+    return (
+        all(group.per != "layer" for group in circuit.groups.values())
+        and all(route.connect in ("cell", "column") and route.target != "input" for route in others)
+        and named_at_synapses.isdisjoint({"j", *DRAWS.values()})
+        and "i" not in segments.uses([*segments.rates.values(), *segments.formulas.values()])
+    )
 
 
 def is_fused(group: Group) -> bool:

@@ -1,24 +1,16 @@
-// Lends the compartments of Brian2's group of segments to the segments that are away from rest.
-//
-// Compartment 0 never gets input. It shows what every resting segment is doing: a segment starts from its
-// state, and gives its compartment back on returning to it. The compartments in use lie side by side: first
-// the fast ones, which take short steps, and then the calm ones, which stride from tick to tick.
+// Integrates the segments that are away from rest. A segment borrows a compartment as it gets input, and gives it
+// back on returning to rest.
 #pragma once
 
 #include <functional>
 
 #include "coupling.h"
 #include "population.h"
-#include "zone.h"
 
 namespace dendritic {
 
-struct PoolFull {};
-
 class Compartments {
 public:
-    static constexpr int CHUNK = 256;  // compartments in one task
-
     Compartments(Layer& layer, const Reader& job, Zone* zones, Population& cells, const std::string& folder)
         : name(job.word("segments")),
           layer_(layer),
@@ -34,137 +26,151 @@ public:
           change_(layer.add(job, name, "step.change", capacity_)),
           coupling_(layer, job, name, capacity_),
           loops_(member_loops(name, layer, job)),
-          variables_(layer.variables_of(name)),
+          pools_(layer, job, name, zones),
+          loans_(pools_.loans),
           tolerance_(layer, job, name),
-          farthest_(tolerance_.variables().size()),
-          plateaus_{{job, folder, "plateaus"}, {job, folder, "apical_plateaus"}},
-          has_borrowed_(layer.cells),
-          calm_clock_(layer.now) {
+          farthest_(job, name + ":farthest", tolerance_.variables().size()),
+          plateaus_{{layer, job, folder, "plateaus"}, {layer, job, folder, "apical_plateaus"}},
+          has_borrowed_(layer.cells) {
         for (const std::string& variable : job.words(name + ":placed"))
             placed_.push_back({layer.values(name + "." + variable), job.array<Real>(name + ":placed." + variable)});
-        if (job.has("compartment_zone")) restore(job);
-        loops_->outputs(0, used());
+        for (const Pool& pool : pools_.all) {
+            for (int i = pool.rest + 1; i < pool.free; ++i) has_borrowed_[loans_[i].cell] = true;
+            loops_->outputs(pool.rest, pool.free);
+        }
     }
 
     // The compartment of a segment that is about to get input.
     int open(ZoneName zone, int id) {
-        Segment& segment = zones_[zone].segments[id];
+        const Segment& segment = zones_[zone].segments[id];
+        Pool& pool = pools_.of_cell(segment.cell);
         if (cells_.strides) cells_.strides->hurry(segment.cell);
-        if (segment.compartment) return wake(segment.compartment);
-        if (used() == capacity_) throw PoolFull();
-        const int compartment = segment.compartment = used();
-        for (const Variable& variable : variables_) variable.values[compartment] = variable.values[0];
+        if (segment.compartment) return wake(pool, segment.compartment);
+        const int compartment = pools_.lend(pool, {zone, segment.cell, id, layer_.now});
         for (const auto& [values, own] : placed_) values[compartment] = own.at(zone * own.size() / 2 + id);
-        loans_.push_back({zone, segment.cell, id, layer_.now});
         has_borrowed_[segment.cell] = true;
         coupling_.copy_from_cells(loans_, compartment, compartment + 1);
-        swap(compartment, fast_);
-        return fast_++;
+        return pools_.make_fast(pool, compartment);
     }
 
+    // Of one column.
     void wake_cells(int first, int last) {
-        if (fast_ == used()) return;
+        Pool& pool = pools_.of_cell(first);
+        if (pool.calm == pool.free) return;
         for (const ZoneName zone : ZONES)
             for (int cell = first; cell < last; ++cell)
                 if (has_borrowed_[cell])
                     for (const int id : zones_[zone].on_cell[cell])
-                        if (const int compartment = zones_[zone].segments[id].compartment) wake(compartment);
+                        if (const int compartment = zones_[zone].segments[id].compartment) wake(pool, compartment);
     }
 
     void wake_all() {
-        catch_up(fast_, used(), layer_.now + 1);
-        fast_ = used();
-        for (Loan& loan : loans_) loan.woken = layer_.now;
+        for (Pool& pool : pools_.all) {
+            catch_up(pool.calm, pool.free, steps_since_tick());
+            pool.calm = pool.free;
+            for (int i = pool.rest; i < pool.free; ++i) loans_[i].woken = layer_.now;
+        }
     }
 
-    // The compartments that this time step integrates, and their tasks.
-    int moving() const { return layer_.is_tick() ? used() : fast_; }
-    int tasks() const { return (moving() + CHUNK - 1) / CHUNK; }
+    // How many compartments this time step integrates.
+    int moving() const {
+        int count = 0;
+        for (const Pool& pool : pools_.all) count += end_of_moving(pool) - pool.rest;
+        return count;
+    }
 
+    // A task has its block's pool, or else its turns of the only one.
     void advance(int task) {
-        const int first = task * CHUNK, last = std::min(moving(), first + CHUNK),
-                  border = std::clamp(fast_, first, last);
-        if (may_stride_ && layer_.is_tick()) loops_->judged_step(first, border, {tolerance_.weights(), change_, 0, 0});
-        else loops_->step(first, border);
-        catch_up(border, last, layer_.now + 1);
+        const bool has_own = layer_.blocks > 1;
+        const Pool& pool = pools_.all[has_own ? task : 0];
+        const int turn = has_own ? 0 : task, turns = has_own ? 1 : cells_.tasks(), end = end_of_moving(pool);
+        for (int first = pool.rest + turn * CHUNK; first < end; first += turns * CHUNK) {
+            const int last = std::min(end, first + CHUNK), border = std::clamp(pool.calm, first, last);
+            if (!may_stride_ || !layer_.is_tick()) loops_->step(first, border);
+            else loops_->judged_step(first, border, {tolerance_.weights(), change_, 0, 0});
+            catch_up(border, last, layer_.tick);
+        }
     }
 
-    void finish_advance() {
-        if (layer_.is_tick()) calm_clock_ = layer_.now + 1;
-    }
-
-    // Tell cells and segments of each other, and note plateaus as they begin and end.
+    // Tell a block's cells and segments of each other, and note plateaus as they begin and end.
     using OnPlateau = std::function<void(ZoneName, int segment, bool begins)>;
-    void couple(const OnPlateau& on_plateau) {
-        const int count = moving();
-        coupling_.copy_from_cells(loans_, 1, count);
-        loops_->outputs(0, count);
-        if (layer_.is_tick()) coupling_.renew_sums(loans_);
-        else coupling_.update_sums(loans_, 1, count);
-        for (int i = 1; i < count; ++i)
+    void couple(int block, const OnPlateau& on_plateau) {
+        Pool& pool = pools_.all[block];
+        const int end = end_of_moving(pool);
+        if (end == pool.rest + 1 && !layer_.is_tick()) return;
+        coupling_.copy_from_cells(loans_, pool.rest + 1, end);
+        loops_->outputs(pool.rest, end);
+        if (layer_.is_tick()) coupling_.renew_sums(loans_, pool.rest, end);
+        else coupling_.update_sums(loans_, pool.rest, end);
+        for (int i = pool.rest + 1; i < end; ++i)
             if ((voltage_[i] > plateau_level_) != in_plateau(i)) turn(i, on_plateau);
-        if (layer_.is_tick() && cells_.strides) hurry_cells();
-        if (layer_.is_tick() && may_stride_) sort_by_pace();
-        if (layer_.now % (TICKS_BETWEEN_RETURNS * layer_.tick) == 0 && may_return_) take_back();
+        if (!layer_.is_tick()) return;
+        if (cells_.strides) hurry_cells(pool);
+        if (may_stride_) sort_by_pace(pool);
+        if (may_return_ && layer_.ticks() % TICKS_BETWEEN_RETURNS == 0) take_back(pool);
+    }
+
+    // After a tick, by one thread.
+    void adopt_peaks() {
+        tolerance_.adopt_peaks();
+        farthest_.adopt();
     }
 
     // Calls `look` while the compartment is up to date, and leaves it as it was.
     template <class Look>
     void peek(int compartment, Look look) {
-        if (compartment < fast_) return look();
-        const Restorer restorer(variables_, capacity_, compartment, compartment + 1);
-        catch_up(compartment, compartment + 1, layer_.now + 1);
+        if (compartment < pools_.holding(compartment).calm) return look();
+        const Restorer restorer(pools_.variables, capacity_, compartment, compartment + 1);
+        catch_up(compartment, compartment + 1, steps_since_tick());
         look();
     }
 
-    // The segment that holds a compartment. One that was pruned leaves its compartment to run down.
-    Segment* borrower(int compartment) {
-        const Loan& loan = loans_[compartment];
-        if (loan.segment < 0) return nullptr;
-        Segment& segment = zones_[loan.zone].segments[loan.segment];
-        return segment.compartment == compartment ? &segment : nullptr;
+    template <class Visit>
+    void each_borrower(Visit visit) {
+        for (const Pool& pool : pools_.all)
+            for (int i = pool.rest + 1; i < pool.free; ++i)
+                if (pools_.borrower(i)) visit(loans_[i].zone, loans_[i].segment);
     }
 
-    const Loan& loan(int compartment) const { return loans_[compartment]; }
+    const std::vector<Pool>& pools() const { return pools_.all; }
     bool in_plateau(int compartment) const { return loans_[compartment].plateau_since != NEVER; }
     Real voltage(int compartment) const { return voltage_[compartment]; }
-    int used() const { return loans_.size(); }
 
+    void flush() {
+        for (BlockLog& log : plateaus_) log.flush();
+    }
+
+    // It leaves one pool, so the run cannot go on. Segments and their variables are to be saved afterwards.
     void save(Writer& out) {
-        const auto put = [&](const char* key, auto Loan::* member) {
-            Ints values;
-            for (const Loan& loan : loans_) values.push_back(loan.*member);
-            out.put(key, values);
-        };
-        put("compartment_zone", &Loan::zone);
-        put("compartment_cell", &Loan::cell);
-        put("compartment_woken", &Loan::woken);
-        put("plateau_since", &Loan::plateau_since);
-        out.put("compartments_fast", Ints{fast_, calm_clock_});
-        out.put(name + ":farthest", farthest_);
+        pools_.regroup(1);
+        pools_.save(out);
+        farthest_.save(out);
         tolerance_.save(out);
-        for (Log& log : plateaus_) log.flush();
     }
 
     const std::string name;
 
 private:
+    static constexpr int CHUNK = 256;  // compartments in a turn
     static constexpr int TICKS_BETWEEN_RETURNS = 8;
     // What a returned compartment still held is forgotten, so rest is judged more strictly than a step is.
     static constexpr Real STRICTNESS = 0.2;
 
+    int end_of_moving(const Pool& pool) const { return layer_.is_tick() ? pool.free : pool.calm; }
+
+    // By which the calm compartments lag, once this step has been integrated.
+    int steps_since_tick() const { return layer_.now % layer_.tick; }
+
     // Returns where the compartment is afterwards.
-    int wake(int compartment) {
+    int wake(Pool& pool, int compartment) {
         loans_[compartment].woken = layer_.now;
-        if (compartment < fast_) return compartment;
-        catch_up(compartment, compartment + 1, layer_.now + 1);
-        swap(compartment, fast_);
-        return fast_++;
+        if (compartment < pool.calm) return compartment;
+        catch_up(compartment, compartment + 1, steps_since_tick());
+        return pools_.make_fast(pool, compartment);
     }
 
     // A long step that changes too much is taken back, and made up of short ones.
-    void catch_up(int first, int last, int until) {
-        const int steps = until - calm_clock_;
+    void catch_up(int first, int last, int steps) {
         if (first >= last || steps <= 0) return;
         const Real limit = Tolerance::TAKE_BACK_FROM * Tolerance::allowance(1);
         loops_->long_step(first, last, steps * layer_.dt, Tolerance::implicitness(1),
@@ -178,74 +184,50 @@ private:
         const bool begins = !in_plateau(compartment);
         if (!begins) plateaus_[loan.zone].add(loan.plateau_since, loan.cell, layer_.now);
         loan.plateau_since = begins ? layer_.now : NEVER;
-        if (borrower(compartment)) on_plateau(loan.zone, loan.segment, begins);
+        if (on_plateau && pools_.borrower(compartment)) on_plateau(loan.zone, loan.segment, begins);
     }
 
     // A segment's voltage can start to move without an event, as when a plateau ends.
-    void hurry_cells() {
-        for (int i = 1; i < used(); ++i) {
+    void hurry_cells(const Pool& pool) {
+        for (int i = pool.rest + 1; i < pool.free; ++i) {
             // One that only follows its cell has nothing to tell it.
-            const bool moves_itself = !coupling_.reads_cells() || i < fast_ || change_[i] > 1;
+            const bool moves_itself = !coupling_.reads_cells() || i < pool.calm || change_[i] > 1;
             if (moves_itself && std::abs(voltage_[i] - earlier_[i]) > notable_) cells_.strides->hurry(loans_[i].cell);
             earlier_[i] = voltage_[i];
         }
     }
 
-    void sort_by_pace() {
-        tolerance_.observe(0, fast_);
-        const int were_fast = fast_;
+    void sort_by_pace(Pool& pool) {
+        tolerance_.observe(pool.rest, pool.calm);
+        const int first_calm = pool.calm;
         const Real allowance = Tolerance::allowance(1);
-        for (int i = fast_; i < used(); ++i)
-            if (change_[i] > allowance) swap(i, fast_++);
-        for (int i = were_fast - 1; i > 0; --i)
-            if (layer_.now - loans_[i].woken >= layer_.tick && change_[i] * layer_.tick <= allowance) swap(i, --fast_);
+        for (int i = pool.calm; i < pool.free; ++i)
+            if (change_[i] > allowance) pools_.make_fast(pool, i);
+        for (int i = first_calm - 1; i > pool.rest; --i)
+            if (layer_.now - loans_[i].woken >= layer_.tick && change_[i] * layer_.tick <= allowance)
+                pools_.make_calm(pool, i);
     }
 
-    void take_back() {
+    void take_back(Pool& pool) {
         const std::vector<const Real*>& variables = tolerance_.variables();
-        std::vector<uint8_t> is_away(used());
+        const int count = pool.free - pool.rest;
+        if (count == 1) return;
+        std::vector<uint8_t> is_away(count);
         for (size_t k = 0; k < variables.size(); ++k) {
-            const Real* const values = variables[k];
+            const Real* const values = variables[k] + pool.rest;
             const Real rest = values[0], near = STRICTNESS * tolerance_.share() * farthest_[k];
-            Real farthest = farthest_[k];
-            for (int i = 1; i < used(); ++i) {
+            Real farthest = 0;
+            for (int i = 1; i < count; ++i) {
                 is_away[i] |= !(std::abs(values[i] - rest) <= near);
                 farthest = std::max(farthest, std::abs(values[i] - rest));
             }
-            farthest_[k] = farthest;
+            farthest_.report(k, farthest);
         }
-        for (int i = used() - 1; i >= fast_; --i) {
-            if (is_away[i] || in_plateau(i)) continue;
+        for (int i = pool.free - 1; i >= pool.calm; --i) {
+            if (is_away[i - pool.rest] || in_plateau(i)) continue;
             coupling_.withdraw(loans_[i], i);
-            swap(i, used() - 1);
-            if (Segment* segment = borrower(used() - 1)) segment->compartment = 0;
-            loans_.pop_back();
+            pools_.take_back(pool, i);
         }
-    }
-
-    void swap(int a, int b) {
-        if (a == b) return;
-        Segment *const first = borrower(a), *const second = borrower(b);
-        if (first) first->compartment = b;
-        if (second) second->compartment = a;
-        std::swap(loans_[a], loans_[b]);
-        for (const Variable& variable : variables_) std::swap(variable.values[a], variable.values[b]);
-    }
-
-    void restore(const Reader& in) {
-        const Ints zone = in.array<int32_t>("compartment_zone"), cell = in.array<int32_t>("compartment_cell");
-        const Ints woken = in.array<int32_t>("compartment_woken"), since = in.array<int32_t>("plateau_since");
-        for (size_t i = 1; i < zone.size(); ++i) {
-            loans_.push_back({ZoneName(zone[i]), cell.at(i), -1, woken.at(i), since.at(i)});
-            has_borrowed_.at(cell[i]) = true;
-        }
-        for (const ZoneName zone_name : ZONES)
-            for (size_t id = 0; id < zones_[zone_name].segments.size(); ++id)
-                if (const int i = zones_[zone_name].segments[id].compartment) loans_.at(i).segment = id;
-        const Ints fast = in.array<int32_t>("compartments_fast");
-        fast_ = fast.at(0);
-        calm_clock_ = fast.at(1);
-        if (in.has(name + ":farthest")) in.restore(name + ":farthest", farthest_);
     }
 
     Layer& layer_;
@@ -257,16 +239,14 @@ private:
     Real *const voltage_, *const earlier_, *const change_;
     const Coupling coupling_;
     const std::unique_ptr<MemberLoops> loops_;
-    const std::vector<Variable> variables_;
+    Pools pools_;
+    std::vector<Loan>& loans_;
     Tolerance tolerance_;
-    std::vector<Real> farthest_;  // how far each variable has been from rest
+    Peaks farthest_;  // how far each variable has been from rest
     // Variables that differ from segment to segment, with a value for each basal and then each apical one.
     std::vector<std::pair<Real*, std::vector<Real>>> placed_;
-    Log plateaus_[2];
-    std::vector<Loan> loans_{1};
-    std::vector<bool> has_borrowed_;  // for each cell, whether a segment of its ever has
-    int32_t fast_ = 1;
-    int32_t calm_clock_;  // the step up to which the calm compartments have been integrated
+    BlockLog plateaus_[2];
+    std::vector<bool> has_borrowed_;  // for each cell, whether a segment of its ever has; blocks share no word of it
 };
 
 }  // namespace dendritic

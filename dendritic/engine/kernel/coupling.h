@@ -1,17 +1,9 @@
 // What passes between the compartments of segments and their cells: sums one way, and copies the other.
 #pragma once
 
-#include "layer.h"
+#include "pools.h"
 
 namespace dendritic {
-
-// Whose compartment it is.
-struct Loan {
-    ZoneName zone = BASAL;
-    int32_t cell = 0, segment = -1;
-    int32_t woken = NEVER;
-    int32_t plateau_since = NEVER;
-};
 
 class Coupling {
 public:
@@ -32,12 +24,12 @@ public:
 
     bool reads_cells() const { return !reads_.empty(); }
 
-    // A cell feels how far each of its segments is from compartment 0, the resting one. Only the change is
-    // added, so that compartments which have not moved cost nothing.
-    void update_sums(const std::vector<Loan>& loans, int first, int last) const {
+    // A cell feels how far each of its segments is from the resting compartment, which those up to `last` follow.
+    // Only the change is added, so that compartments which have not moved cost nothing.
+    void update_sums(const std::vector<Loan>& loans, int resting, int last) const {
         for (const Sum& sum : sums_) {
-            const Real rest = sum.output[0];
-            for (int i = first; i < last; ++i) {
+            const Real rest = sum.output[resting];
+            for (int i = resting + 1; i < last; ++i) {
                 const Real away = sum.output[i] - rest;
                 sum.total[loans[i].zone][loans[i].cell] += away - sum.added[i];
                 sum.added[i] = away;
@@ -46,10 +38,10 @@ public:
     }
 
     // Summing afresh keeps rounding errors from piling up.
-    void renew_sums(const std::vector<Loan>& loans) const {
+    void renew_sums(const std::vector<Loan>& loans, int resting, int last) const {
         for (const Sum& sum : sums_)
-            for (size_t i = 1; i < loans.size(); ++i) sum.total[loans[i].zone][loans[i].cell] = sum.added[i] = 0;
-        update_sums(loans, 1, loans.size());
+            for (int i = resting + 1; i < last; ++i) sum.total[loans[i].zone][loans[i].cell] = sum.added[i] = 0;
+        update_sums(loans, resting, last);
     }
 
     void withdraw(const Loan& loan, int compartment) const {

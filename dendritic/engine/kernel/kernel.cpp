@@ -19,7 +19,7 @@ constexpr int PROGRESS_PERIOD = 1000;  // steps
 Bindings bindings;
 std::unique_ptr<Simulation> simulation;
 std::string folder;
-int first, last;
+int first, last, brians_step;
 bool ends_up_to_date;
 std::chrono::steady_clock::time_point began;
 
@@ -75,7 +75,7 @@ void start(const char* directory) {
     guarded([&] {
         folder = directory;
         const Reader job(folder + "/job");
-        first = job.integer("first_step");
+        first = brians_step = job.integer("first_step");
         last = job.integer("last_step");
         ends_up_to_date = job.integer("ends_up_to_date");
         simulation = std::make_unique<Simulation>(job, std::move(bindings), folder);
@@ -93,7 +93,7 @@ double integrate(double) {
 }
 
 double exchange(double) {
-    if (const int now = simulation->layer().now; now % PROGRESS_PERIOD == 0) {
+    if (const int now = brians_step++; now % PROGRESS_PERIOD == 0) {
         std::printf("step %d\n", now);
         if (std::fflush(stdout)) std::_Exit(int(Exit::FAILED));  // nobody is waiting for the result
     }
@@ -103,7 +103,7 @@ double exchange(double) {
 
 void finish() {
     const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
-    if (simulation->layer().now != last) stop(Exit::FAILED, "it was interrupted");
+    if (brians_step != last) stop(Exit::FAILED, "it was interrupted");
     guarded([&] {
         if (ends_up_to_date) simulation->catch_up();
         Writer out(folder + "/state");

@@ -28,11 +28,17 @@ struct Bindings {
     std::map<std::string, std::pair<int32_t*, int>> integers;
 };
 
+constexpr int COLUMNS_IN_A_TASK = 256;
+
+// A block is some columns that share a pool of compartments and a queue. If columns act on each other only through
+// segments, each task's columns are a block (see spans.h). Otherwise the whole layer is one.
 class Layer {
 public:
     SETTING_UP Layer(const Reader& job, Bindings bound);
 
     int column_of(int cell) const { return cell / cells_per_column; }
+    int block_of_column(int column) const { return blocks > 1 ? column / COLUMNS_IN_A_TASK : 0; }
+    int block_of_cell(int cell) const { return block_of_column(column_of(cell)); }
     bool is_tick() const { return now % tick == 0; }
     int ticks() const { return now / tick; }
 
@@ -45,10 +51,11 @@ public:
     SETTING_UP std::vector<Variable> variables_of(std::string_view group) const;
 
     const int columns, cells_per_column, cells;
+    const int columns_in_a_block, blocks;
     const int tick;  // the steps from one tick to the next; long steps end, and noise is renewed, at ticks
     const double dt;
     const uint64_t seed;
-    int32_t now;
+    inline static thread_local int32_t now = 0;  // within a span each thread has a time of its own
     Bindings bindings;
 
 private:

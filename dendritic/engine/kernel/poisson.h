@@ -17,11 +17,14 @@ public:
           amount_(job.number(key + ".amount")) {}
 
     // At the start of a step. It leaps from one event's member to the next, so the cost follows the events.
-    void draw() {
+    const Ints& draw() {
         struck_.clear();
         for (double member = gap(0); member < variable_.size; member += 1 + gap(int(member) + 1))
             struck_.push_back(member);
+        return struck_;
     }
+
+    int block_of(int member) const { return layer_.block_of_column(member / (variable_.size / layer_.columns)); }
 
     // The thread that has just integrated some cells is best placed to bring them up to date.
     void foresee(int first_cell, int last_cell) const {
@@ -30,10 +33,12 @@ public:
     }
 
     void strike() const {
-        for (const int member : struck_) {
-            wake_(member);
-            variable_.values[member] += amount_;
-        }
+        for (const int member : struck_) strike(member);
+    }
+
+    void strike(int member) const {
+        wake_(member);
+        variable_.values[member] += amount_;
     }
 
 private:

@@ -11,8 +11,6 @@ namespace dendritic {
 
 class Population {
 public:
-    static constexpr int PORTIONS_IN_A_TASK = 4, COLUMNS_IN_A_TASK = PORTIONS_IN_A_TASK * Noise::PORTION;
-
     Population(Layer& layer, const Reader& job, const std::string& group, const EventCode& code,
                const std::string& folder)
         : name(group),
@@ -25,7 +23,7 @@ public:
         for (const std::string& variable : job.words(group + ":noises"))
             noises.emplace_back(layer, job, group, variable);
         if (job.integer("tuned")) {
-            if (job.has(group + ":longest_stride")) strides.emplace(layer, job, group, COLUMNS_IN_A_TASK, noises);
+            if (job.has(group + ":longest_stride")) strides.emplace(layer, job, group, noises);
             else loops_ = member_loops(group, layer, job);
         }
         if (code.populations.count(group)) {
@@ -67,16 +65,21 @@ public:
     int moving() const { return strides && !layer_.is_tick() ? strides->members_taking_short_steps() : size; }
     int tasks() const { return tasks_.size(); }
 
-    // On the tuned path, once all populations have advanced. Brian2's monitors are told too.
+    // On the tuned path, once all populations have advanced in a task's columns.
+    template <class Visit>
+    void take_spikes(int task, Visit visit) {
+        Task& own = tasks_[task];
+        test_threshold(own);
+        if (own.fired.empty()) return;  // as even an idle write would take it from another thread's cache
+        for (const int member : own.fired) visit(member);
+        own.fired.clear();
+    }
+
+    // The same for all tasks. Brian2's monitors are told too.
     void gather_spikes() {
         if (!spike_space_) return;
         fired.clear();
-        for (Task& task : tasks_) {
-            test_threshold(task);
-            if (task.fired.empty()) continue;
-            fired.insert(fired.end(), task.fired.begin(), task.fired.end());
-            task.fired.clear();
-        }
+        for (int task = 0; task < tasks(); ++task) take_spikes(task, [this](int member) { fired.push_back(member); });
         std::copy(fired.begin(), fired.end(), spike_space_);
         spike_space_[size] = fired.size();
     }
@@ -88,9 +91,7 @@ public:
 
     void reset(int member) const { firing_.reset(member); }
 
-    void record_spikes() {
-        for (const int member : fired) log_.add(layer_.now, member);
-    }
+    void record(int member) { log_.add(layer_.now, member); }
 
     void save(Writer& out) {
         log_.flush();
@@ -105,6 +106,8 @@ public:
     std::optional<Strides> strides;
 
 private:
+    static constexpr int PORTIONS_IN_A_TASK = COLUMNS_IN_A_TASK / Noise::PORTION;
+
     struct alignas(64) Task {
         std::vector<std::pair<int, int>> suspects;  // runs of members, of which one may have crossed its threshold
         Ints fired;

@@ -43,6 +43,13 @@ public:
         }
     }
 
+    // The last step, up to `last`, until which nothing is sampled.
+    int idle_until(int last) const {
+        for (const Request& request : requests_)
+            if (layer_.now < request.stop) last = std::min(last, request.start - 1);
+        return last;
+    }
+
     void flush() { file_.flush(); }
 
 private:

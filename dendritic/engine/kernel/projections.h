@@ -63,13 +63,16 @@ public:
 
     // As a spike sets out. What it will need lies far from all else, and can be fetched while it is under way.
     virtual void prefetch(int source) const { short_term_.prefetch(source); }
-    void arrive(int source, double weight) { transmit(source, weight * short_term_.efficacy(source)); }
+    void arrive(int source, double weight) { transmit(source, efficacy_of(source, weight)); }
     virtual void save(Writer& out) const { short_term_.save(out); }
 
     const int delay;
 
 protected:
     virtual void transmit(int source, Real efficacy) = 0;
+
+    // Once for each spike, as it arrives.
+    Real efficacy_of(int source, double weight) { return weight * short_term_.efficacy(source); }
 
     template <class... Keys>
     bool fails(Keys... keys) const {
@@ -79,7 +82,6 @@ protected:
     const Layer& layer_;
     const std::string key_;
     EventCode::Arrival code_{};
-    Ints targets_;
 
 private:
     const double failure_;
@@ -105,12 +107,13 @@ private:
     // A source can reach the targets of its own block: its cell, its column or the whole layer.
     void transmit(int source, Real efficacy) override {
         const int first = source / sources_in_block_ * targets_in_block_;
-        targets_.clear();
+        thread_local Ints targets;
+        targets.clear();
         for (double k = gap(source, 0); k < targets_in_block_; k += 1 + gap(source, int(k) + 1))
-            if (!fails(stream_, source, int(k))) targets_.push_back(first + int(k));
+            if (!fails(stream_, source, int(k))) targets.push_back(first + int(k));
         if (before_)
-            for (const int target : targets_) before_(target, efficacy);
-        if (code_.on_pre) code_.on_pre(source, targets_.data(), targets_.size(), efficacy);
+            for (const int target : targets) before_(target, efficacy);
+        if (code_.on_pre) code_.on_pre(source, targets.data(), targets.size(), efficacy);
     }
 
     // How many candidates are passed over before the next target.
@@ -145,6 +148,20 @@ public:
     void release(int segment, int axon, Real synapses) {
         const int32_t compartment = compartments_.open(zone_name_, segment);
         code_.on_pre(axon, &compartment, 1, synapses);
+    }
+
+    // Without a rule, a spike's arrival can be taken in two halves. This one changes no cell or segment.
+    template <class Visit>
+    void foresee_releases(int axon, double weight, Visit visit) {
+        const Real efficacy = efficacy_of(axon, weight);
+        const Ints& segments = zone_.conducting[axon];
+        for (size_t k = 0; k < segments.size(); ++k)
+            if (!fails(zone_name_, axon, k))
+                visit(zone_name_, zone_.segments[segments[k]].cell, segments[k], axon, efficacy);
+    }
+
+    void release_if_alive(int segment, int axon, Real synapses) {
+        if (alive_[zone_.segments[segment].cell]) release(segment, axon, synapses);
     }
 
 private:
@@ -223,7 +240,7 @@ private:
     const Population& fields_;
     const Waker wake_;
     std::vector<float> permanence_;  // a row for each afferent; negative where there is no potential synapse
-    Ints last_spike_;
+    Ints last_spike_, targets_;
     const float lowest_connected_;
 };
 

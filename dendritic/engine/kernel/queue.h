@@ -13,12 +13,9 @@ struct Pending {
     float efficacy;
 };
 
-class Queue {
+class alignas(64) Queue {
 public:
-    Queue(const Layer& layer, const Reader& job, const Zone* zones)
-        : layer_(layer), zones_(zones), routes_(job.words("routes")), ring_(1) {
-        restore(job);
-    }
+    Queue(const Layer& layer, const Zone* zones) : layer_(layer), zones_(zones), ring_(1) {}
 
     void send(int delay, const Pending& pending) {
         delay = std::max(delay, 0);
@@ -38,49 +35,21 @@ public:
         }
     }
 
-    // For each route, rows of: turn, delay, zone, cell, segment, axon and efficacy.
-    void save(Writer& out) {
-        Ints stored_as[2];
-        for (const ZoneName zone : ZONES) {
-            const Ints ids = zones_[zone].in_stored_order();
-            stored_as[zone].resize(zones_[zone].segments.size());
-            for (size_t number = 0; number < ids.size(); ++number) stored_as[zone][ids[number]] = number;
-        }
-        std::vector<std::vector<double>> rows(routes_.size());
-        double turn = 0;
+    // In the order in which they will arrive, with their delays.
+    template <class Visit>
+    void each_pending(Visit visit) {
         for (size_t delay = 0; delay < ring_.size(); ++delay)
-            for (const Pending& pending : at(delay)) {
-                if (!is_current(pending)) continue;
-                const Place& place = pending.place;
-                const double segment = place.segment < 0 ? -1 : stored_as[place.zone][place.segment];
-                rows[pending.route].insert(rows[pending.route].end(),
-                                           {turn++, double(delay), double(place.zone), double(place.cell), segment,
-                                            double(place.axon), pending.efficacy});
-            }
-        for (size_t route = 0; route < routes_.size(); ++route) out.put("under_way." + routes_[route], rows[route]);
+            for (const Pending& pending : at(delay))
+                if (is_current(pending)) visit(delay, pending);
     }
 
 private:
-    static constexpr size_t ROW = 7, MOST_KEPT = 32;
+    static constexpr size_t MOST_KEPT = 32;
 
     bool is_current(const Pending& pending) const {
         if (pending.place.segment < 0) return true;
         const Segment& segment = zones_[pending.place.zone].segments[pending.place.segment];
         return segment.cell >= 0 && segment.born == pending.born;
-    }
-
-    void restore(const Reader& in) {
-        std::map<double, std::pair<int, Pending>> by_turn;
-        for (size_t route = 0; route < routes_.size(); ++route) {
-            if (!in.has("under_way." + routes_[route])) continue;
-            const auto rows = in.array<double>("under_way." + routes_[route]);
-            for (const double* row = rows.data(); row + ROW <= rows.data() + rows.size(); row += ROW) {
-                const Place place{ZoneName(row[2]), int(row[3]), int(row[4]), -1, int(row[5])};
-                const int born = place.segment < 0 ? 0 : zones_[place.zone].segments.at(place.segment).born;
-                by_turn[row[0]] = {int(row[1]), {int(route), place, born, float(row[6])}};
-            }
-        }
-        for (const auto& [turn, entry] : by_turn) send(entry.first, entry.second);
     }
 
     void lengthen(size_t delay) {
@@ -96,9 +65,79 @@ private:
 
     const Layer& layer_;
     const Zone* const zones_;
-    const std::vector<std::string> routes_;
     std::vector<std::vector<Pending>> ring_;  // a power of two of steps
     std::vector<Pending> due_;
+};
+
+// Each block has a queue for the projections that stay within a column. All else is in the layer's.
+class Queues {
+public:
+    Queues(const Layer& layer, const Reader& job, const Zone* zones)
+        : of_layer(layer, zones),
+          of_blocks(layer.blocks, of_layer),
+          zones_(zones),
+          routes_(job.words("routes")),
+          sources_in_a_block_(routes_.size()) {
+        for (size_t route = 0; route < job.words("projections").size(); ++route) {
+            const std::string key = "projections." + routes_[route];
+            if (job.integer(key + ":is_local"))
+                sources_in_a_block_[route] = job.integer(key + ":sources") / layer.columns * layer.columns_in_a_block;
+        }
+        restore(job);
+    }
+
+    bool is_local(int route) const { return sources_in_a_block_[route]; }
+
+    void send(int delay, const Pending& pending) {
+        const int sources = sources_in_a_block_[pending.route];
+        (sources ? of_blocks.at(pending.place.axon / sources) : of_layer).send(delay, pending);
+    }
+
+    // For each route, rows of: turn, delay, zone, cell, segment, axon and efficacy.
+    void save(Writer& out) {
+        Ints stored_as[2];
+        for (const ZoneName zone : ZONES) {
+            const Ints ids = zones_[zone].in_stored_order();
+            stored_as[zone].resize(zones_[zone].segments.size());
+            for (size_t number = 0; number < ids.size(); ++number) stored_as[zone][ids[number]] = number;
+        }
+        std::vector<std::vector<double>> rows(routes_.size());
+        double turn = 0;
+        const auto add_row = [&](double delay, const Pending& pending) {
+            const Place& place = pending.place;
+            const double segment = place.segment < 0 ? -1 : stored_as[place.zone][place.segment];
+            rows[pending.route].insert(
+                rows[pending.route].end(),
+                {turn++, delay, double(place.zone), double(place.cell), segment, double(place.axon), pending.efficacy});
+        };
+        of_layer.each_pending(add_row);
+        for (Queue& queue : of_blocks) queue.each_pending(add_row);
+        for (size_t route = 0; route < routes_.size(); ++route) out.put("under_way." + routes_[route], rows[route]);
+    }
+
+    Queue of_layer;
+    std::vector<Queue> of_blocks;
+
+private:
+    static constexpr size_t ROW = 7;
+
+    void restore(const Reader& in) {
+        std::map<double, std::pair<int, Pending>> by_turn;
+        for (size_t route = 0; route < routes_.size(); ++route) {
+            if (!in.has("under_way." + routes_[route])) continue;
+            const auto rows = in.array<double>("under_way." + routes_[route]);
+            for (const double* row = rows.data(); row + ROW <= rows.data() + rows.size(); row += ROW) {
+                const Place place{ZoneName(row[2]), int(row[3]), int(row[4]), -1, int(row[5])};
+                const int born = place.segment < 0 ? 0 : zones_[place.zone].segments.at(place.segment).born;
+                by_turn[row[0]] = {int(row[1]), {int(route), place, born, float(row[6])}};
+            }
+        }
+        for (const auto& [turn, entry] : by_turn) send(entry.first, entry.second);
+    }
+
+    const Zone* const zones_;
+    const std::vector<std::string> routes_;
+    Ints sources_in_a_block_;  // for each route; 0 unless it is local
 };
 
 }  // namespace dendritic

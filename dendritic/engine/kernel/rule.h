@@ -52,9 +52,7 @@ public:
 
     void tick() {
         if (!tick_period_ || layer_.now % tick_period_) return;
-        for (int i = 1; i < compartments.used(); ++i)
-            if (compartments.borrower(i))
-                on_tick_(Place::of_segment(compartments.loan(i).zone, compartments.loan(i).segment));
+        compartments.each_borrower([this](ZoneName zone, int segment) { on_tick_(Place::of_segment(zone, segment)); });
     }
 
     void receive(Pending pending) {

@@ -66,11 +66,13 @@ Layer::Layer(const Reader& job, Bindings bound)
     : columns(job.integer("columns")),
       cells_per_column(job.integer("cells_per_column")),
       cells(columns * cells_per_column),
+      columns_in_a_block(job.integer("has_blocks") ? COLUMNS_IN_A_TASK : columns),
+      blocks((columns + columns_in_a_block - 1) / columns_in_a_block),
       tick(job.integer("tick")),
       dt(job.number("dt")),
       seed(uint64_t(job.integer("seed_high")) << SEED_LOW_BITS | job.integer("seed_low")),
-      now(job.integer("first_step")),
       bindings(std::move(bound)) {
+    now = job.integer("first_step");
     for (Variable& variable : bindings.reals) load_variable(job, variable);
     for (const std::string& key : job.words("state")) find(key).is_state = true;
 }

@@ -14,8 +14,7 @@ namespace dendritic {
 
 class Strides {
 public:
-    Strides(Layer& layer, const Reader& job, const std::string& group, int columns_in_a_task,
-            const std::deque<Noise>& noises)
+    Strides(Layer& layer, const Reader& job, const std::string& group, const std::deque<Noise>& noises)
         : bundle_size(job.integer(group + ":bundle_size")),
           longest(job.integer(group + ":longest_stride")),
           layer_(layer),
@@ -29,8 +28,8 @@ public:
           slack_(job.array<Real>(group + ":slack")),
           margins_(job.array<Real>(group + ":margins")),
           woken_(bundles_, layer.now),
-          paces_(bundles_, columns_in_a_task * in_column_),
-          tasks_(paces_.tasks(), Task(columns_in_a_task * in_column_)) {
+          paces_(bundles_, COLUMNS_IN_A_TASK * in_column_),
+          tasks_(paces_.tasks(), Task(COLUMNS_IN_A_TASK * in_column_)) {
         if (job.has(group + ":stride")) restore(job);
     }
 
@@ -54,14 +53,8 @@ public:
     // In ticks; 0 for short steps.
     int stride_of(int bundle) const { return paces_[bundle] == SHORT ? 0 : 1 << paces_[bundle]; }
 
-    // After a tick, by one thread: some variables have reached new peaks.
-    void observe() {
-        for (Task& task : tasks_) {
-            if (task.at_new_peaks.empty()) continue;
-            for (const int bundle : task.at_new_peaks) tolerance_.observe(first_of(bundle), first_of(bundle + 1));
-            task.at_new_peaks.clear();
-        }
-    }
+    // After a tick, by one thread.
+    void adopt_peaks() { tolerance_.adopt_peaks(); }
 
     // Bring members up to the end of this step, and have them take short steps for at least a tick.
     void wake_member(int member) { wake(member / bundle_size); }
@@ -120,7 +113,7 @@ private:
         BundleList suspects;
         std::vector<BundleList> due;  // for each power of two
         std::vector<Real> change;
-        Ints hurried, at_new_peaks;
+        Ints hurried;
     };
 
     int first_of(int bundle) const { return bundle * bundle_size; }
@@ -170,7 +163,7 @@ private:
             const int bundle = bundles[k];
             task.suspects.add_if(task.change[k] >= NEAR, bundle);
             if (task.change[k] <= allowance && layer_.now + 1 - woken_[bundle] >= layer_.tick) paces_.set(bundle, 0);
-            look_for_peaks(task, bundle);
+            tolerance_.observe(first_of(bundle), first_of(bundle + 1));
         }
     }
 
@@ -191,12 +184,8 @@ private:
             task.suspects.add_if(*at >= limit, bundle);
             paces_.set(bundle, *at >= limit ? SHORT : power - 1);
             woken_[bundle] = layer_.now + 1;
-            look_for_peaks(task, bundle);
+            tolerance_.observe(first_of(bundle), first_of(bundle + 1));
         }
-    }
-
-    void look_for_peaks(Task& task, int bundle) const {
-        if (tolerance_.has_new_peak(first_of(bundle), first_of(bundle + 1))) task.at_new_peaks.push_back(bundle);
     }
 
     // Once `step` is over. `until` is no earlier than the step after the last tick.

@@ -6,7 +6,7 @@
 // What noise alone would change is not counted: noisy_strides.py bounds its error.
 #pragma once
 
-#include "layer.h"
+#include "peaks.h"
 
 namespace dendritic {
 
@@ -15,15 +15,13 @@ public:
     static constexpr Real TAKE_BACK_FROM = 4;  // times the allowance
 
     Tolerance(Layer& layer, const Reader& job, const std::string& group)
-        : group_(group),
-          share_(job.number("relative_tolerance")),
+        : share_(job.number("relative_tolerance")),
           ceilings_(job.array<Real>(group + ":ceilings")),
-          peaks_(ceilings_.size()),
-          weights_(ceilings_.size(), 1 / TINY) {
+          peaks_(job, group + ":peaks", ceilings_.size()),
+          weights_(ceilings_.size()) {
         for (const std::string& name : job.words(group + ":integrated"))
             values_.push_back(layer.values(group + "." + name));
-        if (job.has(group + ":peaks")) job.restore(group + ":peaks", peaks_);
-        for (size_t k = 0; k < peaks_.size(); ++k) weigh(k);
+        weigh();
     }
 
     // The largest change, in tolerances, that a step of so many ticks may make.
@@ -36,22 +34,20 @@ public:
     const std::vector<const Real*>& variables() const { return values_; }
     Real share() const { return share_; }
 
-    bool has_new_peak(int first, int last) const {
-        for (size_t k = 0; k < values_.size(); ++k)
-            if (has_new_peak(k, first, last)) return true;
-        return false;
-    }
-
     // Take note of the values of some members.
     void observe(int first, int last) {
         for (size_t k = 0; k < values_.size(); ++k) {
             if (!has_new_peak(k, first, last)) continue;
-            for (int i = first; i < last; ++i) peaks_[k] = std::max(peaks_[k], std::abs(values_[k][i]));
-            weigh(k);
+            for (int i = first; i < last; ++i) peaks_.report(k, std::abs(values_[k][i]));
         }
     }
 
-    void save(Writer& out) const { out.put(group_ + ":peaks", peaks_); }
+    // After a tick, by one thread.
+    void adopt_peaks() {
+        if (peaks_.adopt()) weigh();
+    }
+
+    void save(Writer& out) const { peaks_.save(out); }
 
 private:
     static constexpr Real PLAIN_TICKS = 20;
@@ -66,12 +62,15 @@ private:
         return is_beyond;
     }
 
-    void weigh(size_t k) { weights_[k] = 1 / std::max(TINY, share_ * std::min(peaks_[k], ceilings_[k])); }
+    void weigh() {
+        for (size_t k = 0; k < weights_.size(); ++k)
+            weights_[k] = 1 / std::max(TINY, share_ * std::min(peaks_[k], ceilings_[k]));
+    }
 
-    const std::string group_;
     const Real share_;
     const std::vector<Real> ceilings_;
-    std::vector<Real> peaks_, weights_;
+    Peaks peaks_;
+    std::vector<Real> weights_;
     std::vector<const Real*> values_;
 };
 

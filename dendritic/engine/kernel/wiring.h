@@ -1,6 +1,8 @@
 // Sends each spike, of a population or of a line into the layer, along its projections.
 #pragma once
 
+#include <limits>
+
 #include "projections.h"
 
 namespace dendritic {
@@ -8,13 +10,13 @@ namespace dendritic {
 class Wiring {
 public:
     Wiring(Layer& layer, const Reader& job, const EventCode& code, const std::string& folder, Zone* zones,
-           Populations& populations, Compartments& compartments, Queue& queue, Rule* rule)
+           Populations& populations, Compartments& compartments, Queues& queues, Rule* rule)
         : layer_(layer),
           populations_(populations),
-          queue_(queue),
+          queues_(queues),
           rule_(rule),
           inputs_(job, folder, "inputs"),
-          head_starts_(job, folder, "head_starts"),
+          head_starts_(layer, job, folder, "head_starts"),
           voltage_(layer.values(job.word("voltage"))),
           rest_(job.number("resting_level")) {
         for (const std::string& name : job.words("projections")) {
@@ -36,49 +38,89 @@ public:
                 else add<FixedProjection>(layer, job, name, code, before);
             }
         }
-        for (Population& population : populations.all) senders_.push_back({&population, outgoing_[population.name]});
+        for (const Population& population : populations.all) {
+            Routes& own = of_populations_.emplace_back();
+            for (const int route : outgoing_[population.name])
+                (queues.is_local(route) ? own.local : own.others).push_back(route);
+        }
+        of_input_ = outgoing_["input"];
     }
 
+    // Those of this step, in the whole layer.
     void send_spikes() {
-        for (const auto& [population, routes] : senders_) {
-            population->record_spikes();
-            for (const int member : population->fired) send(routes, member, 1);
+        int number = 0;
+        for (Population& population : populations_.all) {
+            for (const int member : population.fired) {
+                population.record(member);
+                send_within_block(number, member);
+                send_between_blocks(number, member);
+            }
+            ++number;
         }
         if (to_fields_ && rule_ && rule_->learning) to_fields_->learn();
     }
 
+    void send_within_block(int population, int member) { send(of_populations_[population].local, member, 1); }
+    void send_between_blocks(int population, int member) { send(of_populations_[population].others, member, 1); }
     void send(const std::string& line, int axon, Real weight) { send(outgoing_[line], axon, weight); }
 
-    // A spike on a column's input line. How far its cells are from rest then is their head start.
+    // A spike on a column's input line.
     void input(int column, Real weight) {
+        record_input(column);
+        reach_column(column, weight);
+    }
+
+    void record_input(int column) { inputs_.add(layer_.now, column); }
+
+    // How far the column's cells are from rest now is their head start.
+    void reach_column(int column, Real weight) {
         constexpr Real NOTABLE = 0.5e-3;  // volts
-        send("input", column, weight);
-        inputs_.add(layer_.now, column);
+        send(of_input_, column, weight);
         if (auto& strides = populations_.principal().strides) strides->wake_columns(column, column + 1);
         for (int cell = column * layer_.cells_per_column; cell < (column + 1) * layer_.cells_per_column; ++cell)
             if (std::abs(voltage_[cell] - rest_) > NOTABLE)
                 head_starts_.add(layer_.now, cell, float(voltage_[cell] - rest_));
     }
 
-    void release(ZoneName zone, int segment, Real synapses) {
-        if (!to_zone_[zone]) throw std::runtime_error("no projection reaches the segments that were to get input");
-        to_zone_[zone]->release(segment, 0, synapses);
+    ZoneProjection& zone(ZoneName name) {
+        if (!to_zone_[name]) throw std::runtime_error("no projection reaches the segments that were to get input");
+        return *to_zone_[name];
     }
 
-    void deliver() {
-        queue_.deliver([&](const Pending& pending) {
-            if (pending.route >= int(projections_.size())) rule_->receive(pending);
-            else projections_[pending.route]->arrive(pending.place.axon, pending.efficacy);
+    // Of the projections to segments, in steps.
+    int shortest_delay() const {
+        int shortest = std::numeric_limits<int>::max();
+        for (const ZoneProjection* projection : to_zone_)
+            if (projection) shortest = std::min(shortest, projection->delay);
+        return shortest;
+    }
+
+    void deliver_between_blocks() { deliver(queues_.of_layer); }
+    void deliver_within(int block) { deliver(queues_.of_blocks[block]); }
+
+    // In place of delivering between blocks, where there is no rule. Only spikes to segments pass between them.
+    template <class Visit>
+    void foresee_releases(Visit visit) {
+        queues_.of_layer.deliver([&](const Pending& pending) {
+            auto& projection = static_cast<ZoneProjection&>(*projections_[pending.route]);
+            projection.foresee_releases(pending.place.axon, pending.efficacy, visit);
         });
     }
 
-    void save(Writer& out) {
+    void flush() {
         inputs_.flush();
         head_starts_.flush();
+    }
+
+    void save(Writer& out) const {
         for (const auto& projection : projections_) projection->save(out);
     }
 
 private:
+    struct Routes {
+        Ints local, others;
+    };
+
     template <class Kind, class... Arguments>
     Kind* add(Arguments&&... arguments) {
         projections_.push_back(std::make_unique<Kind>(std::forward<Arguments>(arguments)...));
@@ -88,20 +130,29 @@ private:
     void send(const Ints& routes, int source, Real weight) {
         for (const int route : routes) {
             projections_[route]->prefetch(source);
-            queue_.send(projections_[route]->delay, {route, Place::of_axon(BASAL, source), 0, float(weight)});
+            queues_.send(projections_[route]->delay, {route, Place::of_axon(BASAL, source), 0, float(weight)});
         }
+    }
+
+    void deliver(Queue& queue) {
+        queue.deliver([this](const Pending& pending) {
+            if (pending.route >= int(projections_.size())) rule_->receive(pending);
+            else projections_[pending.route]->arrive(pending.place.axon, pending.efficacy);
+        });
     }
 
     const Layer& layer_;
     Populations& populations_;
-    Queue& queue_;
+    Queues& queues_;
     Rule* const rule_;
-    Log inputs_, head_starts_;
+    Log inputs_;
+    BlockLog head_starts_;
     const Real* const voltage_;
     const Real rest_;
     std::vector<std::unique_ptr<Projection>> projections_;
     std::map<std::string, Ints> outgoing_;  // by source
-    std::vector<std::pair<Population*, Ints>> senders_;
+    std::vector<Routes> of_populations_;
+    Ints of_input_;
     ZoneProjection* to_zone_[2] = {};
     FieldProjection* to_fields_ = nullptr;
 };
