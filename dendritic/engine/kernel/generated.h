@@ -12,6 +12,9 @@
 #define VECTOR_LOOP _Pragma("GCC ivdep") _Pragma("GCC unroll 1")
 #endif
 
+// GCC takes a function that only prefetches to do nothing, and drops the calls that it has not inlined.
+#define PREFETCHING [[gnu::always_inline]]
+
 namespace dendritic {
 
 // The numbers of some bundles. A bundle is a column's members, or an equal part of them.

@@ -6,25 +6,32 @@
 
 namespace dendritic {
 
-template <int BUNDLE_SIZE, size_t COUNT>
+template <int BUNDLE_SIZE, size_t OF_MEMBERS, size_t OF_BUNDLES>
 class Prefetcher {
 public:
-    Prefetcher(Bundles bundles, const std::array<const Real*, COUNT>& variables)
-        : bundles_(bundles), variables_(variables) {}
+    // Some arrays have a value for each member, and some one for each bundle.
+    Prefetcher(Bundles bundles, const std::array<const Real*, OF_MEMBERS>& of_members,
+               const std::array<const Real*, OF_BUNDLES>& of_bundles)
+        : bundles_(bundles), of_members_(of_members), of_bundles_(of_bundles) {
+        for (int position = -AHEAD; position < std::min(0, bundles.count - AHEAD); ++position) advance(position);
+    }
 
     // As the loop reaches this position in the list.
-    void advance(int position) const {
+    PREFETCHING void advance(int position) const {
         if (position + AHEAD >= bundles_.count) return;
-        const size_t first = size_t(bundles_[position + AHEAD]) * BUNDLE_SIZE;
-        for (const Real* values : variables_)
-            for (size_t k = 0; k < BUNDLE_SIZE; k += LINE / sizeof(Real)) __builtin_prefetch(values + first + k);
+        const size_t bundle = bundles_[position + AHEAD];
+        for (const Real* values : of_members_)
+            for (size_t k = 0; k < BUNDLE_SIZE; k += LINE / sizeof(Real))
+                __builtin_prefetch(values + bundle * BUNDLE_SIZE + k);
+        for (const Real* values : of_bundles_) __builtin_prefetch(values + bundle);
     }
 
 private:
-    static constexpr int AHEAD = std::max(4, 64 / BUNDLE_SIZE), LINE = 64;  // bundles; bytes
+    static constexpr int AHEAD = std::max(4, 256 / BUNDLE_SIZE), LINE = 64;  // bundles; bytes
 
     const Bundles bundles_;
-    const std::array<const Real*, COUNT> variables_;
+    const std::array<const Real*, OF_MEMBERS> of_members_;
+    const std::array<const Real*, OF_BUNDLES> of_bundles_;
 };
 
 }  // namespace dendritic
