@@ -17,6 +17,8 @@
 
 namespace dendritic {
 
+constexpr int CACHE_LINE = 64;  // bytes
+
 // The numbers of some bundles. A bundle is a column's members, or an equal part of them.
 struct Bundles {
     const int32_t* numbers;

@@ -46,6 +46,13 @@ public:
                   own.end());
     }
 
+    PREFETCHING void prefetch(int task) const {
+        const int first = task * in_a_task_, last = std::min<int>(paces_.size(), first + in_a_task_);
+        for (int bundle = first; bundle < last; bundle += CACHE_LINE) __builtin_prefetch(&paces_[bundle]);
+        for (const std::vector<uint64_t>& bits : striding_)
+            for (int bundle = first; bundle < last; bundle += 8 * CACHE_LINE) __builtin_prefetch(&bits[bundle / BITS]);
+    }
+
     int all_taking_short_steps() const {
         int count = 0;
         for (const List& list : short_) count += list.bundles.size();

@@ -32,6 +32,8 @@ public:
             if (member >= first_cell && member < last_cell) wake_.alone(member);
     }
 
+    PREFETCHING void prefetch(int member) const { wake_.prefetch(member); }
+
     void strike() const {
         for (const int member : struck_) strike(member);
     }

@@ -21,13 +21,13 @@ public:
         if (position + AHEAD >= bundles_.count) return;
         const size_t bundle = bundles_[position + AHEAD];
         for (const Real* values : of_members_)
-            for (size_t k = 0; k < BUNDLE_SIZE; k += LINE / sizeof(Real))
+            for (size_t k = 0; k < BUNDLE_SIZE; k += CACHE_LINE / sizeof(Real))
                 __builtin_prefetch(values + bundle * BUNDLE_SIZE + k);
         for (const Real* values : of_bundles_) __builtin_prefetch(values + bundle);
     }
 
 private:
-    static constexpr int AHEAD = std::max(4, 256 / BUNDLE_SIZE), LINE = 64;  // bundles; bytes
+    static constexpr int AHEAD = std::max(4, 256 / BUNDLE_SIZE);  // bundles
 
     const Bundles bundles_;
     const std::array<const Real*, OF_MEMBERS> of_members_;

@@ -15,15 +15,19 @@ public:
           tau_depression_(job.number(key_ + ":tau_depression")),
           tau_facilitation_(job.number(key_ + ":tau_facilitation")) {
         if (tau_depression_ == 0 && tau_facilitation_ == 0) return;
-        rows_ = Rows({NEVER, 1, 0});
-        rows_.append(job.integer(key_ + ":sources"));
-        if (job.has(key_ + ":release")) job.restore(key_ + ":release", rows_.values);
+        size_ = size_t(job.integer(key_ + ":sources")) * std::size(RESTED);
+        rows_.reset(new double[size_]);  // and not a vector, so that aligned_arrays.cpp places it
+        for (size_t k = 0; k < size_; ++k) rows_[k] = RESTED[k % std::size(RESTED)];
+        if (!job.has(key_ + ":release")) return;
+        std::vector<double> stored(size_);
+        job.restore(key_ + ":release", stored);
+        std::copy(stored.begin(), stored.end(), rows_.get());
     }
 
     // The release by a spike that arrives now, over that at a rested synapse.
     double efficacy(int source) {
-        if (!rows_.width()) return 1;
-        double &last = rows_[source][0], &available = rows_[source][1], &used = rows_[source][2];
+        if (!rows_) return 1;
+        double &last = row(source)[0], &available = row(source)[1], &used = row(source)[2];
         const auto left = [&](double tau) { return tau > 0 ? std::exp((last - layer_.now) * layer_.dt / tau) : 0; };
         available = 1 - (1 - available) * left(tau_depression_);
         used *= left(tau_facilitation_);
@@ -34,19 +38,27 @@ public:
         return released / utilisation_;
     }
 
-    void prefetch(int source) const {
-        if (rows_.width()) __builtin_prefetch(rows_[source]);
+    PREFETCHING void prefetch(int source) const {
+        if (!rows_) return;
+        __builtin_prefetch(row(source));
+        __builtin_prefetch(row(source + 1) - 1);  // a row can straddle two lines
     }
 
     void save(Writer& out) const {
-        if (rows_.width()) out.put(key_ + ":release", rows_.values);
+        if (rows_) out.put(key_ + ":release", rows_.get(), size_);
     }
 
 private:
+    // A source's row: its last arrival, and the shares of its resources that are available and in use.
+    static constexpr double RESTED[] = {NEVER, 1, 0};
+
+    double* row(int source) const { return rows_.get() + source * std::size(RESTED); }
+
     const Layer& layer_;
     const std::string key_;
     const double utilisation_, tau_depression_, tau_facilitation_;
-    Rows rows_;  // the last arrival, and the shares of the resources that are available and in use
+    std::unique_ptr<double[]> rows_;  // none if the synapses neither depress nor facilitate
+    size_t size_ = 0;
 };
 
 class Projection {

@@ -35,10 +35,15 @@ public:
         }
     }
 
+    PREFETCHING void prefetch(int steps) {
+        for (const std::vector<Pending>& slot : ring_) __builtin_prefetch(&slot);
+        for (int delay = 0; delay < steps; ++delay) __builtin_prefetch(at(delay).data());
+    }
+
     // In the order in which they will arrive, with their delays.
     template <class Visit>
-    void each_pending(Visit visit) {
-        for (size_t delay = 0; delay < ring_.size(); ++delay)
+    void each_pending(Visit visit, size_t within_steps = SIZE_MAX) {
+        for (size_t delay = 0; delay < std::min(within_steps, ring_.size()); ++delay)
             for (const Pending& pending : at(delay))
                 if (is_current(pending)) visit(delay, pending);
     }

@@ -82,8 +82,9 @@ private:
     void run_block(int number, int first, int last) {
         Block& block = blocks_[number];
         block.spikes.clear();
-        auto errand = block.errands.begin();
-        for (layer_.now = first; layer_.now <= last; ++layer_.now) {
+        layer_.now = first;
+        prefetch(number, last + 1 - first);
+        for (auto errand = block.errands.begin(); layer_.now <= last; ++layer_.now) {
             for (Population& population : populations_.all) population.advance(number);
             compartments_.advance(number);
             fire(number);
@@ -92,6 +93,16 @@ private:
             compartments_.couple(number, nullptr);
         }
         block.errands.clear();
+    }
+
+    // In a large layer a block has left the cache since its last span. Fetching its scattered parts together takes
+    // little longer than fetching one.
+    PREFETCHING void prefetch(int number, int steps) {
+        for (const Population& population : populations_.all)
+            if (population.strides) population.strides->prefetch_task(number);
+        wiring_.prefetch(number, steps);
+        for (const Errand& errand : blocks_[number].errands)
+            if (errand.kind == Errand::POISSON) poisson_[errand.number].prefetch(errand.target);
     }
 
     void fire(int number) {

@@ -30,6 +30,8 @@ public:
           woken_(bundles_, layer.now),
           paces_(bundles_, COLUMNS_IN_A_TASK * in_column_),
           tasks_(paces_.tasks(), Task(COLUMNS_IN_A_TASK * in_column_)) {
+        for (const Variable& variable : layer.bindings.reals)
+            if (variable.group == group && variable.size == layer.cells) of_members_.push_back(variable.values);
         if (job.has(group + ":stride")) restore(job);
     }
 
@@ -55,6 +57,18 @@ public:
 
     // After a tick, by one thread.
     void adopt_peaks() { tolerance_.adopt_peaks(); }
+
+    PREFETCHING void prefetch_member(int member) const {
+        __builtin_prefetch(&woken_[member / bundle_size]);
+        for (const Real* values : of_members_) __builtin_prefetch(values + member);
+    }
+
+    // What a task's next short steps will need.
+    PREFETCHING void prefetch_task(int task) const {
+        paces_.prefetch(task);
+        const Bundles bundles = paces_.taking_short_steps(task);
+        for (int k = 0; k < bundles.count; ++k) prefetch_member(first_of(bundles[k]));
+    }
 
     // Bring members up to the end of this step, and have them take short steps for at least a tick.
     void wake_member(int member) { wake(member / bundle_size); }
@@ -228,6 +242,7 @@ private:
     const std::unique_ptr<BundleLoops> loops_;
     const std::deque<Noise>& noises_;
     const std::vector<Variable> variables_;
+    std::vector<const Real*> of_members_;  // the constants too
     Tolerance tolerance_;
     // For strides of 1, 2, 3... ticks: how far noise may move each variable, and the one with a threshold.
     const std::vector<Real> slack_, margins_;

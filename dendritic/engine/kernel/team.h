@@ -1,8 +1,9 @@
 // Shares work between threads. Results do not depend on who does what.
 //
 // Each thread has its own run of the tasks, so that their data stay in its cache, and takes from the others'
-// when it is done. The leader never waits for a task that nobody has begun. If it still loses time, because the
-// machine has no core to spare, the helpers rest for a while.
+// when it is done. Every other time it goes backwards, and so begins with what is still there. The leader never waits
+// for a task that nobody has begun. If it still loses time, because the machine has no core to spare, the helpers rest
+// for a while.
 #pragma once
 
 #include <time.h>
@@ -33,14 +34,16 @@ public:
 
     // Do the tasks from 0 up to `count`, alone unless they are `worth_sharing`.
     void run(int count, bool worth_sharing, const Task& task) {
+        const bool backwards = times_++ % 2;
         if (!worth_sharing || !helpers_are_at_work()) {
-            for (int number = 0; number < count; ++number) task(number);
+            for (int number = 0; number < count; ++number) task(backwards ? count - 1 - number : number);
             return;
         }
         task_ = &task;
         const int64_t goal = done_.load(std::memory_order_relaxed) + count, threads = runs_.size();
         for (int64_t k = 0; k < threads; ++k) {
             const Range own{uint32_t(count * k / threads), uint32_t(count * (k + 1) / threads)};
+            runs_[k].backwards.store(backwards, std::memory_order_relaxed);
             runs_[k].left.store(own, std::memory_order_release);
         }
         work(0);
@@ -62,15 +65,17 @@ private:
     };
     struct alignas(64) Run {
         std::atomic<Range> left{Range{0, 0}};
+        std::atomic<bool> backwards{false};
     };
 
-    // An owner takes from the front, and others from the back. Returns -1 if nothing is left.
+    // An owner takes from one end, and others from the other. Returns -1 if nothing is left.
     int claim(Run& run, bool is_owner) {
         Range range = run.left.load(std::memory_order_acquire);
+        const bool from_front = is_owner != run.backwards.load(std::memory_order_relaxed);
         while (range.first < range.last) {
-            const Range rest = is_owner ? Range{range.first + 1, range.last} : Range{range.first, range.last - 1};
+            const Range rest = from_front ? Range{range.first + 1, range.last} : Range{range.first, range.last - 1};
             if (run.left.compare_exchange_weak(range, rest, std::memory_order_acq_rel))
-                return is_owner ? range.first : rest.last;
+                return from_front ? range.first : rest.last;
         }
         return -1;
     }
@@ -111,7 +116,7 @@ private:
 
     bool helpers_are_at_work() {
         if (helpers_.empty()) return false;
-        if (++runs_since_start_ % RUNS_BETWEEN_CLOCK_READINGS == 0) review();
+        if (++times_worth_sharing_ % RUNS_BETWEEN_CLOCK_READINGS == 0) review();
         return !resting_;
     }
 
@@ -146,7 +151,7 @@ private:
     alignas(64) std::atomic<int64_t> done_{0};
     alignas(64) std::atomic<bool> resting_{false};
     std::atomic<bool> stopping_{false};
-    alignas(64) int64_t runs_since_start_ = 0;
+    alignas(64) int64_t times_ = 0, times_worth_sharing_ = 0;
     Clock::time_point reviewed_ = Clock::now();
     Seconds rest_ = SHORTEST_REST / 4;
     double processor_at_review_ = processor_seconds(), wasted_ = 0;

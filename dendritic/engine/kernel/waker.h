@@ -37,6 +37,10 @@ public:
         if (own_) own_->wake_member(member);
     }
 
+    PREFETCHING void prefetch(int member) const {
+        if (own_) own_->prefetch_member(member);
+    }
+
     bool is_needed() const { return compartments_ || own_ || !others_.empty(); }
 
 private:

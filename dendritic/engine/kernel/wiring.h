@@ -98,6 +98,14 @@ public:
     void deliver_between_blocks() { deliver(queues_.of_layer); }
     void deliver_within(int block) { deliver(queues_.of_blocks[block]); }
 
+    // What the spikes that arrive within a block in the next steps will need.
+    void prefetch(int block, int steps) {
+        Queue& queue = queues_.of_blocks[block];
+        queue.prefetch(steps);
+        const auto for_spike = [this](int, const Pending& due) { projections_[due.route]->prefetch(due.place.axon); };
+        queue.each_pending(for_spike, steps);
+    }
+
     // In place of delivering between blocks, where there is no rule. Only spikes to segments pass between them.
     template <class Visit>
     void foresee_releases(Visit visit) {
