@@ -2,10 +2,10 @@
 // keep them within their caps.
 #pragma once
 
-#include <deque>
 #include <utility>
 
 #include "draws.h"
+#include "offers.h"
 #include "zone.h"
 
 namespace dendritic {
@@ -17,34 +17,29 @@ public:
           zone_(zone),
           reach_(job.array<double>(zone.name + ":reach")),
           sheet_width_(job.integer("sheet_width")),
-          window_(job.integer("growth.window")),
           equally_recent_(job.integer("growth.equally_recent")),
           max_synapses_(job.integer("max_synapses_per_segment")),
           max_segments_(job.integer("max_segments_per_cell")),
           initial_(job.number("growth.permanence")),
           tolerance_(job.number("permanence_tolerance")),
-          times_offered_(zone.touched.size()),
-          is_taken_(zone.touched.size()) {
-        if (!job.has(zone.name + ":offers")) return;
-        const Ints flat = job.array<int32_t>(zone.name + ":offers");
-        for (size_t i = 0; i + 1 < flat.size(); i += 2) note_offer(flat[i], flat[i + 1]);
-    }
+          offers_(layer, job, zone.name + ":offers", zone.touched.size(), job.integer("growth.window")),
+          is_taken_(zone.touched.size()) {}
 
     // Synapses may grow from `axon` for the length of the window.
     void offer(int axon) {
-        forget();
-        note_offer(layer_.now, axon);
+        offers_.forget_expired();
+        offers_.add(layer_.now, axon);
     }
 
     bool has_offers() {
-        forget();
-        return !offers_.empty();
+        offers_.forget_expired();
+        return offers_.size() > 0;
     }
 
     // A new segment without synapses, or -1 if no axon on offer reaches the cell.
     int start_segment(int cell) {
-        forget();
-        const auto reaches_cell = [&](const auto& offer) { return reaches(offer.second, cell); };
+        offers_.forget_expired();
+        const auto reaches_cell = [&](int axon) { return reaches(axon, cell); };
         if (std::none_of(offers_.begin(), offers_.end(), reaches_cell)) return -1;
         while (int(zone_.on_cell[cell].size()) >= max_segments_) zone_.destroy(least_recently_used(cell));
         const int id = zone_.create(cell);
@@ -57,9 +52,9 @@ public:
         const int cell = zone_.segments[id].cell;
         std::vector<Synapse>& synapses = zone_.segments[id].synapses;
         const auto lot = [state = hashed(layer_.seed, Purpose::GROWTH, cell, key)](int axon) {
-            return uint32_t(mix(state ^ axon) >> 32);  // the draw with one more key
+            return int64_t(mix(state ^ axon) >> 32);  // the draw with one more key
         };
-        forget();
+        offers_.forget_expired();
         Ints chosen = shortlist(id, wanted, lot);
 
         wanted = std::min<int>(wanted, chosen.size());
@@ -70,24 +65,9 @@ public:
         zone_.add(id, chosen, initial_);
     }
 
-    void save(Writer& out) {
-        forget();
-        Ints flat;
-        for (const auto& [step, axon] : offers_) flat.insert(flat.end(), {step, axon});
-        out.put(zone_.name + ":offers", flat);
-    }
+    void save(Writer& out) { offers_.save(out); }
 
 private:
-    void note_offer(int step, int axon) {
-        offers_.push_back({step, axon});
-        ++times_offered_.at(axon);
-    }
-
-    void forget() {
-        for (; !offers_.empty() && offers_.front().first <= layer_.now - window_; offers_.pop_front())
-            --times_offered_[offers_.front().second];
-    }
-
     // Of the axons that could grow onto the cell: at least the `count` with the lowest lots, or all if there
     // are fewer. Background firing puts thousands on offer, which are too many to rank.
     template <class Lot>
@@ -96,16 +76,10 @@ private:
         const Segment& segment = zone_.segments[id];
         Ints found;
         for (double share = (SPARE * count + SPARE_AXONS) / std::max<size_t>(1, offers_.size());; share *= 2) {
-            const int64_t limit = std::min(share, 1.0) * DRAW_RANGE;
-            drawn_.resize(offers_.size());
-            int drawn = 0;
-            for (const auto& [step, axon] : offers_) {
-                drawn_[drawn] = axon;  // kept only if it is counted, as a branch here could not be predicted
-                drawn += lot(axon) < limit;
-            }
+            const Ints& drawn = draw_offers(lot, std::min(share, 1.0) * DRAW_RANGE);
             for (const Synapse& synapse : segment.synapses) is_taken_[synapse.axon] = true;
-            for (int k = 0; k < drawn; ++k)
-                if (const int axon = drawn_[k]; !is_taken_[axon] && reaches(axon, segment.cell)) {
+            for (const int axon : drawn)
+                if (!is_taken_[axon] && reaches(axon, segment.cell)) {
                     is_taken_[axon] = true;
                     found.push_back(axon);
                 }
@@ -116,13 +90,27 @@ private:
         return found;
     }
 
+    // Those whose lot is below the limit.
+    template <class Lot>
+    const Ints& draw_offers(Lot lot, int64_t limit) {
+        const int32_t* const axons = offers_.begin();
+        const size_t count = offers_.size();
+        is_drawn_.resize(count);
+        char* const __restrict is_drawn = is_drawn_.data();
+        for (size_t k = 0; k < count; ++k) is_drawn[k] = lot(axons[k]) < limit;  // apart, so that it can be vectorised
+        const std::string_view marks(is_drawn, count);
+        drawn_.clear();
+        for (size_t k = marks.find(true); k != marks.npos; k = marks.find(true, k + 1)) drawn_.push_back(axons[k]);
+        return drawn_;
+    }
+
     // The weakest give way, but never one from an axon on offer: new synapses do not evict each other.
     void make_room(int id, int excess) {
         if (excess <= 0) return;
         const std::vector<Synapse>& synapses = zone_.segments[id].synapses;
         Ints positions;
         for (size_t i = 0; i < synapses.size(); ++i)
-            if (!times_offered_[synapses[i].axon]) positions.push_back(i);
+            if (!offers_.has(synapses[i].axon)) positions.push_back(i);
         positions = lowest(positions, excess, [&](int i) { return std::rint(synapses[i].permanence / tolerance_); });
         for (auto position = positions.rbegin(); position != positions.rend(); ++position) zone_.remove(id, *position);
     }
@@ -161,11 +149,11 @@ private:
     const Layer& layer_;
     Zone& zone_;
     const std::vector<double> reach_;
-    const int sheet_width_, window_, equally_recent_, max_synapses_, max_segments_;
+    const int sheet_width_, equally_recent_, max_synapses_, max_segments_;
     const float initial_, tolerance_;
-    std::deque<std::pair<int32_t, int32_t>> offers_;  // step and axon
-    Ints times_offered_;                              // for each axon
-    std::vector<bool> is_taken_;                      // for each axon, while a shortlist is made
+    Offers offers_;
+    std::vector<bool> is_taken_;  // for each axon, while a shortlist is made
+    std::vector<char> is_drawn_;  // and for each offer
     Ints drawn_;
 };
 

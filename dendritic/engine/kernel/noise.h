@@ -43,17 +43,18 @@ public:
 
     // For one portion of the columns, in none of which a stride goes on.
     void renew(int portion) const {
-        renew(portion, width_, [](int) { return 0; });
+        renew<false>(portion, width_, [](int) { return 0; });
     }
 
     // For one portion of the columns. `stride_of` gives that of each bundle, in ticks.
-    template <class StrideOf>
+    template <bool MAY_LAG = true, class StrideOf>
     void renew(int portion, int bundle_size, StrideOf stride_of) const {
         const int first_column = portion * PORTION, columns = std::min(PORTION, columns_ - first_column);
         const int first = first_column * width_, tick = layer_.ticks();
         const uint64_t key = key_at(layer_.now);
         const std::array<Real, PORTION> shared = shared_kicks(key, first_column);
-        const Members members{variable_ + first, level_ + first, lag_ + first, keep_, Real(own_kick_ * BELL_UNIT)};
+        const Members<MAY_LAG> members{variable_ + first, level_ + first, lag_ + first, keep_,
+                                       Real(own_kick_ * BELL_UNIT)};
         // The share of a bundle's mean that is from before this renewal.
         const auto past_share = [&](int bundle) {
             const int stride = stride_of(bundle), past = stride ? tick & (stride - 1) : 0;
@@ -103,6 +104,7 @@ private:
     }
 
     // Local copies, which the compiler knows that no store can change.
+    template <bool MAY_LAG>
     struct Members {
         Real *variable, *level, *lag;
         Real keep, unit;
@@ -112,11 +114,12 @@ private:
             VECTOR_LOOP
             for (int i = first; i < last; ++i) {
                 const auto [shared, past] = of_column(i);
-                const Real held = level[i] + lag[i], renewed = keep * level[i] + unit * bells[i] + shared;
-                const Real behind = past * (held - renewed);
+                const Real held = MAY_LAG ? level[i] + lag[i] : level[i],
+                           renewed = keep * level[i] + unit * bells[i] + shared;
+                const Real behind = MAY_LAG ? past * (held - renewed) : 0;
                 variable[i] = variable[i] - held + (renewed + behind);  // an electrode may add to it too
                 level[i] = renewed;
-                lag[i] = behind;
+                if (MAY_LAG) lag[i] = behind;
             }
         }
     };

@@ -26,12 +26,15 @@ public:
 
     int block_of(int member) const { return layer_.block_of_column(member / (variable_.size / layer_.columns)); }
 
-    // The thread that has just integrated some cells is best placed to bring them up to date.
-    void foresee(int first_cell, int last_cell) const {
-        for (const int member : struck_)
-            if (member >= first_cell && member < last_cell) wake_.alone(member);
+    // Those of this step's members that lie from `first` up to `last`.
+    template <class Visit>
+    void each_among(int first, int last, Visit visit) const {
+        for (auto at = std::lower_bound(struck_.begin(), struck_.end(), first); at != struck_.end() && *at < last; ++at)
+            visit(*at);
     }
 
+    // The thread that has just integrated a cell is best placed to bring it up to date.
+    void foresee(int member) const { wake_.alone(member); }
     PREFETCHING void prefetch(int member) const { wake_.prefetch(member); }
 
     void strike() const {

@@ -19,18 +19,24 @@ public:
     void add(Fields... fields) {
         static_assert(((sizeof fields == 4) && ...));
         if (!file_) return;
-        const uint32_t row[] = {functions::same_bits<uint32_t>(fields)...};
-        file_->write(row, sizeof...(fields));
+        (waiting_.push_back(functions::same_bits<uint32_t>(fields)), ...);
+        if (waiting_.size() >= MOST_WAITING) flush();
     }
 
     bool is_kept() const { return bool(file_); }
 
     void flush() {
-        if (file_) file_->flush();
+        if (waiting_.empty()) return;
+        file_->write(waiting_.data(), waiting_.size());
+        file_->flush();
+        waiting_.clear();
     }
 
 private:
+    static constexpr size_t MOST_WAITING = 1 << 13;
+
     std::unique_ptr<File> file_;
+    std::vector<uint32_t> waiting_;
 };
 
 // One kind of event at cells, which several blocks may add at once. They are written by the step of their adding, and

@@ -50,6 +50,32 @@ public:
 
     void (*on_pre)(Place), (*on_post)(Place), (*on_plateau)(Place), (*on_plateau_end)(Place);
 
+    // What the hooks will visit lies far apart, and is fetched for all these cells together.
+    void after_spikes(const Ints& cells) {
+        for (const int cell : cells) {
+            __builtin_prefetch(cell_rows[cell]);
+            for (const ZoneName zone : ZONES) {
+                __builtin_prefetch(dendrite_rows[zone][cell]);
+                __builtin_prefetch(zones[zone].on_cell[cell].data());
+            }
+        }
+        for (const int cell : cells)
+            for (const ZoneName zone : ZONES)
+                for (const int id : zones[zone].on_cell[cell]) prefetch(Place::of_segment(zone, id));
+        for (const int cell : cells) on_post({BASAL, cell});
+    }
+
+    PREFETCHING void prefetch(Place at) const {
+        const Zone& zone = zones[at.zone];
+        if (at.segment >= 0) {
+            __builtin_prefetch(&zone.segments[at.segment]);
+            __builtin_prefetch(zone.segment_rows[at.segment]);
+        } else if (at.axon >= 0) {
+            __builtin_prefetch(axon_rows[at.zone][at.axon]);
+            __builtin_prefetch(zone.touched[at.axon].data());
+        }
+    }
+
     void tick() {
         if (!tick_period_ || layer_.now % tick_period_) return;
         compartments.each_borrower([this](ZoneName zone, int segment) { on_tick_(Place::of_segment(zone, segment)); });

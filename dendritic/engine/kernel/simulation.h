@@ -65,7 +65,7 @@ public:
         wiring_.deliver_between_blocks();
         for (int block = 0; block < layer_.blocks; ++block) wiring_.deliver_within(block);
         if (rule_) {
-            for (const int cell : populations_.principal().fired) rule_->on_post({BASAL, cell});
+            rule_->after_spikes(populations_.principal().fired);
             rule_->tick();
         }
         const Compartments::OnPlateau on_plateau = [this](ZoneName zone, int segment, bool begins) {
@@ -132,11 +132,14 @@ private:
     }
 
     void advance(int task) {
+        const int cells = COLUMNS_IN_A_TASK * layer_.cells_per_column, first = task * cells;
+        for (const Poisson& events : poisson_)
+            events.each_among(first, first + cells, [&](int cell) { events.prefetch(cell); });
         for (Population& population : populations_.all)
             if (population.width) population.advance(task);
         compartments_.advance(task);
-        const int cells = COLUMNS_IN_A_TASK * layer_.cells_per_column;
-        for (const Poisson& events : poisson_) events.foresee(task * cells, (task + 1) * cells);
+        for (const Poisson& events : poisson_)
+            events.each_among(first, first + cells, [&](int cell) { events.foresee(cell); });
     }
 
     void end_step() {

@@ -142,7 +142,13 @@ private:
         }
     }
 
+    PREFETCHING void prefetch(const Pending& pending) const {
+        if (pending.route >= int(projections_.size())) rule_->prefetch(pending.place);
+        else projections_[pending.route]->prefetch(pending.place.axon);
+    }
+
     void deliver(Queue& queue) {
+        queue.each_pending([this](int, const Pending& due) { prefetch(due); }, 1);
         queue.deliver([this](const Pending& pending) {
             if (pending.route >= int(projections_.size())) rule_->receive(pending);
             else projections_[pending.route]->arrive(pending.place.axon, pending.efficacy);
