@@ -27,7 +27,7 @@ public:
     }
 
 private:
-    static constexpr int AHEAD = std::max(4, 256 / BUNDLE_SIZE);  // bundles
+    static constexpr int AHEAD = std::max(4, 128 / BUNDLE_SIZE);  // bundles; many more is slower
 
     const Bundles bundles_;
     const std::array<const Real*, OF_MEMBERS> of_members_;
