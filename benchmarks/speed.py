@@ -1,6 +1,7 @@
 """Speed at 2048 x 32. The rows of a table time the same elements. Run it on a quiet machine."""
 
 import argparse
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -55,9 +56,14 @@ def set_ii(name):
     return {"source": lesson[:ELEMENTS], "connectome": dendritic.run_binary(load(name), lesson).connectome}
 
 
-def spiking(model, task, elements=ELEMENTS, **arguments):
+def spiking(model, task, **arguments):
     """A row: the seconds that an element takes in the compiled run."""
-    return lambda: float(dendritic.simulate(model, **task | arguments).recording.run_time) / elements
+
+    def measure():
+        recording = dendritic.simulate(model, **task | arguments).recording
+        return float(recording.run_time) / len(recording.onsets)
+
+    return measure
 
 
 def bare_loop(model, threads=1, elements=ELEMENTS):
@@ -74,6 +80,10 @@ def bare_loop(model, threads=1, elements=ELEMENTS):
         )
 
     return measure
+
+
+def mean_of(count, row):
+    return lambda: statistics.fmean(row() for _ in range(count))
 
 
 def beside_a_busy_core(row):
@@ -148,14 +158,16 @@ def learning_table():
 
 
 def threads_table():
-    one, two = (
-        spiking(load("cortex").set(threads=count), set_ii("cortex"), learning=False) for count in (1, 2)
-    )
+    models = [load("cortex").set(threads=count) for count in (1, 2)]
+    one, two = (spiking(model, set_ii("cortex"), learning=False) for model in models)
+    one_learning, two_learning = (spiking(model, set_ii("cortex")) for model in models)
     rows = {
         "cortex, set II": one,
         "  two threads": two,
         "  one thread, the other core busy": beside_a_busy_core(one),
         "  two threads, one core busy": beside_a_busy_core(two),
+        "learning": one_learning,
+        "  learning on two threads": two_learning,
         "bare loop": bare_loop(load("cortex")),
         "  on two threads": bare_loop(load("cortex"), threads=2),
     }
@@ -163,15 +175,20 @@ def threads_table():
 
 
 def size_table():
-    """Ten times the cells at the same sparsity, from no synapses."""
+    """Ten times the cells at the same sparsity, from no synapses.
+
+    The small layer also has the mean of ten runs in a row. A short run can fall wholly within a quiet spell
+    of a shared machine, which one ten times as long cannot.
+    """
     rows, elements = {}, 40
     for size, changes in (("2048", {}), ("20,480", {"columns": 20480, "active_columns": 400})):
         rows[f"bare loop, {size} columns"] = bare_loop(load("cortex").set(changes), elements=elements)
         for name, learning in (("paper", True), ("cortex", False), ("cortex", True)):
             model = load(name).set(changes)
             task = {"source": dendritic.figure6_stream(model, elements, seed=1), "learning": learning}
-            rows[f"{name}, {size} columns" + ", learning" * learning] = spiking(model, task, elements)
-    return rows, {}
+            rows[f"{name}, {size} columns" + ", learning" * learning] = spiking(model, task)
+    small = {name: row for name, row in rows.items() if "2048 columns" in name}
+    return rows | {f"{name}, ten runs": mean_of(10, row) for name, row in small.items()}, {}
 
 
 def start_table():
