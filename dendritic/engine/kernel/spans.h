@@ -39,8 +39,11 @@ public:
                 blocks_[block].failure = std::current_exception();
             }
         });
-        for (const Block& block : blocks_)
+        for (Block& block : blocks_) {
             if (block.failure) std::rethrow_exception(block.failure);
+            __builtin_prefetch(block.spikes.data());
+            block.errands.clear();
+        }
         pass_on_spikes(first, last);
         layer_.now = last;
     }
@@ -58,9 +61,10 @@ private:
     struct Spike {
         int32_t step, population, member;
     };
-    struct alignas(64) Block {
-        std::vector<Errand> errands;
-        std::vector<Spike> spikes;
+    // The leader alone writes the errands, and the block's thread the rest.
+    struct Block {
+        alignas(64) std::vector<Errand> errands;
+        alignas(64) std::vector<Spike> spikes;
         std::exception_ptr failure;
     };
 
@@ -92,7 +96,6 @@ private:
             wiring_.deliver_within(number);
             compartments_.couple(number, nullptr);
         }
-        block.errands.clear();
     }
 
     // In a large layer a block has left the cache since its last span. Fetching its scattered parts together takes
