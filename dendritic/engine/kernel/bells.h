@@ -24,9 +24,34 @@ inline int bell(uint64_t bits) {
     return (bits & 0xFFFF) + (bits >> 16 & 0xFFFF) + (bits >> 32 & 0xFFFF) + (bits >> 48) - 2 * 0xFFFF;
 }
 
-#if defined(__AVX2__) && !defined(__AVX512F__)
+// Each version of this sets bells[k] = bell(mix(key ^ (first + k))), for k up to BELLS.
+inline void draw_bells(uint64_t key, int first, Real* bells);
 
-// bells[k] = bell(mix(key ^ (first + k))), for k up to BELLS.
+#if defined(__AVX512BW__) && defined(__AVX512DQ__)
+
+inline void draw_bells(uint64_t key, int first, Real* bells) {
+    using Bits = uint64_t __attribute__((vector_size(64)));
+    using Wholes = int32_t __attribute__((vector_size(64)));
+    using Reals = Real __attribute__((vector_size(16 * sizeof(Real))));
+
+    // Each half becomes the sum of its two quarters, less 0x8000 for each.
+    const auto summed = [key](Bits members) {
+        Bits bits = members ^ key;
+        scramble(bits);
+        return __m512(_mm512_madd_epi16(__m512i(bits ^ 0x8000800080008000), _mm512_set1_epi16(1)));
+    };
+    Bits members = Bits{0, 1, 4, 5, 8, 9, 12, 13} + first;  // with those two further on; the shuffles sort them
+    for (int k = 0; k < BELLS; k += 16, members += 16) {
+        const __m512 a = summed(members), b = summed(members + 2);
+        const Wholes lower = Wholes(_mm512_shuffle_ps(a, b, _MM_SHUFFLE(2, 0, 2, 0)));
+        const Wholes upper = Wholes(_mm512_shuffle_ps(a, b, _MM_SHUFFLE(3, 1, 3, 1)));
+        const Reals sixteen = __builtin_convertvector(lower + upper + 2, Reals);
+        std::memcpy(bells + k, &sixteen, sizeof sixteen);
+    }
+}
+
+#elif defined(__AVX2__)
+
 inline void draw_bells(uint64_t key, int first, Real* bells) {
     using Bits = uint64_t __attribute__((vector_size(32)));
     using Halves = uint32_t __attribute__((vector_size(32)));
@@ -63,7 +88,6 @@ inline void draw_bells(uint64_t key, int first, Real* bells) {
 
 #else
 
-// bells[k] = bell(mix(key ^ (first + k))), for k up to BELLS.
 inline void draw_bells(uint64_t key, int first, Real* bells) {
     constexpr int LANES = 16;
     using Bits = uint64_t __attribute__((vector_size(LANES * sizeof(uint64_t))));
