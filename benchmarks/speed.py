@@ -1,7 +1,6 @@
 """Speed at 2048 x 32. The rows of a table time the same elements. Run it on a quiet machine."""
 
 import argparse
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -80,10 +79,6 @@ def bare_loop(model, threads=1, elements=ELEMENTS):
         )
 
     return measure
-
-
-def mean_of(count, row):
-    return lambda: statistics.fmean(row() for _ in range(count))
 
 
 def beside_a_busy_core(row):
@@ -175,11 +170,7 @@ def threads_table():
 
 
 def size_table():
-    """Ten times the cells at the same sparsity, from no synapses.
-
-    The small layer also has the mean of ten runs in a row. A short run can fall wholly within a quiet spell
-    of a shared machine, which one ten times as long cannot.
-    """
+    """Ten times the cells at the same sparsity, from no synapses."""
     rows, elements = {}, 40
     for size, changes in (("2048", {}), ("20,480", {"columns": 20480, "active_columns": 400})):
         rows[f"bare loop, {size} columns"] = bare_loop(load("cortex").set(changes), elements=elements)
@@ -187,8 +178,7 @@ def size_table():
             model = load(name).set(changes)
             task = {"source": dendritic.figure6_stream(model, elements, seed=1), "learning": learning}
             rows[f"{name}, {size} columns" + ", learning" * learning] = spiking(model, task)
-    small = {name: row for name, row in rows.items() if "2048 columns" in name}
-    return rows | {f"{name}, ten runs": mean_of(10, row) for name, row in small.items()}, {}
+    return rows, {}
 
 
 def start_table():

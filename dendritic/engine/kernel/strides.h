@@ -160,7 +160,7 @@ private:
 
     // Left until the next step, so that the thread whose cache holds a bundle does it.
     void cut_hurried_strides(Task& task) {
-        if (task.hurried.empty()) return;
+        if (task.hurried.empty()) return;  // as even an idle write would take it from another thread's cache
         for (const int bundle : task.hurried) {
             if (paces_[bundle] <= 0) continue;
             catch_up(bundle, layer_.now - 1, clock(0, layer_.now - 1));
