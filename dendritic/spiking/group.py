@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 from brian2 import Equations, volt
@@ -85,9 +86,13 @@ class Group:
 
     @cached_property
     def formulas(self) -> dict[str, str]:
-        """The named expressions, each after those that it uses."""
+        """The named expressions, each after those that it uses.
+
+        Brian2's own order differs from process to process, and the rounding of a step would with it.
+        """
         named = self.equations.subexpr_names
-        return {line.varname: line.expr.code for line in self.equations.ordered if line.varname in named}
+        used = {name: sorted(self.equations[name].identifiers & named) for name in sorted(named)}
+        return {name: self.equations[name].expr.code for name in TopologicalSorter(used).static_order()}
 
     @cached_property
     def variables(self) -> list[str]:

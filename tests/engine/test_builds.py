@@ -1,5 +1,8 @@
 """The tuned and plain builds, the cache, and the kernel's safety."""
 
+import os
+import subprocess
+import sys
 from functools import partial
 
 import brian2
@@ -44,6 +47,30 @@ def test_threads_change_no_spike(name):
     assert len(one.plateaus) > 0
     assert np.array_equal(one.spikes.entries, two.spikes.entries)
     assert np.array_equal(one.spikes.entries, five.spikes.entries)
+
+
+PRINT_SOURCES = """
+import dendritic
+from dendritic.engine.build import own_sources
+from dendritic.engine.precision import Precision
+from dendritic.spiking.circuit import assemble
+
+paper, cortex = dendritic.load_model("paper"), dendritic.load_model("cortex")
+for model in (paper, cortex, dendritic.load_model("slice").with_rule("calcium")):
+    circuit = assemble(model, feedback=model is paper, afferents=model is paper).with_compartments(64)
+    print(*own_sources(circuit, Precision(is_double=False), plain=False).values())
+"""
+
+
+def test_every_process_writes_the_same_code_and_so_rounds_alike():
+    first, *others = (
+        subprocess.check_output(
+            [sys.executable, "-c", PRINT_SOURCES], env=os.environ | {"PYTHONHASHSEED": seed}
+        )
+        for seed in "123"
+    )
+    assert b"long_step" in first
+    assert all(other == first for other in others)
 
 
 def test_new_values_streams_seeds_and_connectomes_need_no_build(small, monkeypatch):
