@@ -169,11 +169,10 @@ def wiring(circuit: Circuit, model: Model, values: Values) -> Job:
         "projections": words(circuit.routes),
         "routes": words([*circuit.routes, *(f"rule.{it}" for it in circuit.learning.roots)]),
     }
+    columnar = is_columnar(circuit)
     for route in circuit.routes.values():
-        job |= {
-            f"projections.{route.name}:{key}": value
-            for key, value in _route(circuit, route, model, values).items()
-        }
+        entries = _route(circuit, route, model, values) | {"is_local": columnar and route.target not in ZONES}
+        job |= {f"projections.{route.name}:{key}": value for key, value in entries.items()}
     delays = {route.target: job[f"projections.{route.name}:delay"] for route in circuit.routes.values()}
     return job | {"axon_delays": [delays.get(zone, 0) for zone in ZONES]}
 
@@ -193,18 +192,17 @@ def _route(circuit: Circuit, route: Route, model: Model, values: Values) -> Job:
     }
     sizes |= {name: it.size for name, it in circuit.groups.items()}
     sources = sizes[route.source]
-    blocks = {"cell": sources, "column": model.layer.columns}.get(route.connect, 1)
+    units = {"cell": sources, "column": model.layer.columns}.get(route.connect, 1)
     written = [statement.target for statement in route.on_pre]
     return job | {
         "delay": steps(job["delay"] * second, model.numerics.dt),
         "source": words([route.source]),
         "target": words([route.target]),
-        "is_local": is_columnar(circuit) and route.target not in ZONES,
         "learned": route.connect == "learned",
         "stream": text_key(route.name) % 2**31,
         "sources": sources,
-        "sources_in_block": sources // blocks,
-        "targets_in_block": sizes.get(route.target, 0) // blocks,
+        "sources_in_unit": sources // units,
+        "targets_in_unit": sizes.get(route.target, 0) // units,
         "wakes": words(dependants(circuit, circuit.groups[route.group], written) if route.group else []),
     }
 

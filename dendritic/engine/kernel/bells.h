@@ -24,9 +24,7 @@ inline int bell(uint64_t bits) {
     return (bits & 0xFFFF) + (bits >> 16 & 0xFFFF) + (bits >> 32 & 0xFFFF) + (bits >> 48) - 2 * 0xFFFF;
 }
 
-// Each version of this sets bells[k] = bell(mix(key ^ (first + k))), for k up to BELLS.
-inline void draw_bells(uint64_t key, int first, Real* bells);
-
+// Each version of draw_bells sets bells[k] = bell(mix(key ^ (first + k))), for k up to BELLS.
 #if defined(__AVX512BW__) && defined(__AVX512DQ__)
 
 inline void draw_bells(uint64_t key, int first, Real* bells) {

@@ -73,7 +73,7 @@ public:
     }
     virtual ~Projection() = default;
 
-    // As a spike sets out. What it will need lies far from all else, and can be fetched while it is under way.
+    // What a spike will need lies far from all else, and can be fetched while it is under way.
     virtual void prefetch(int source) const { short_term_.prefetch(source); }
     void arrive(int source, double weight) { transmit(source, efficacy_of(source, weight)); }
     virtual void save(Writer& out) const { short_term_.save(out); }
@@ -111,17 +111,17 @@ public:
         : Projection(layer, job, name, code),
           before_(std::move(before)),
           stream_(job.integer(key_ + ":stream")),
-          sources_in_block_(job.integer(key_ + ":sources_in_block")),
-          targets_in_block_(job.integer(key_ + ":targets_in_block")),
+          sources_in_unit_(job.integer(key_ + ":sources_in_unit")),
+          targets_in_unit_(job.integer(key_ + ":targets_in_unit")),
           log_miss_(std::log1p(-job.number(key_ + ":probability"))) {}
 
 private:
-    // A source can reach the targets of its own block: its cell, its column or the whole layer.
+    // A source can reach the targets of its own unit: its cell, its column or the whole layer.
     void transmit(int source, Real efficacy) override {
-        const int first = source / sources_in_block_ * targets_in_block_;
+        const int first = source / sources_in_unit_ * targets_in_unit_;
         thread_local Ints targets;
         targets.clear();
-        for (double k = gap(source, 0); k < targets_in_block_; k += 1 + gap(source, int(k) + 1))
+        for (double k = gap(source, 0); k < targets_in_unit_; k += 1 + gap(source, int(k) + 1))
             if (!fails(stream_, source, int(k))) targets.push_back(first + int(k));
         if (before_)
             for (const int target : targets) before_(target, efficacy);
@@ -134,7 +134,7 @@ private:
     }
 
     const Receiver before_;
-    const int stream_, sources_in_block_, targets_in_block_;
+    const int stream_, sources_in_unit_, targets_in_unit_;
     const double log_miss_;
 };
 

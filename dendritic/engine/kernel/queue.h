@@ -83,8 +83,9 @@ public:
           zones_(zones),
           routes_(job.words("routes")),
           sources_in_a_block_(routes_.size()) {
-        for (size_t route = 0; route < job.words("projections").size(); ++route) {
-            const std::string key = "projections." + routes_[route];
+        const std::vector<std::string> projections = job.words("projections");
+        for (size_t route = 0; route < projections.size(); ++route) {
+            const std::string key = "projections." + projections[route];
             if (job.integer(key + ":is_local"))
                 sources_in_a_block_[route] = job.integer(key + ":sources") / layer.columns * layer.columns_in_a_block;
         }

@@ -40,7 +40,7 @@ private:
 };
 
 // One kind of event at cells, which several blocks may add at once. They are written by the step of their adding, and
-// then by their block, whichever came first.
+// then by their block, so that their order does not depend on the threads.
 class BlockLog {
 public:
     BlockLog(const Layer& layer, const Reader& job, const std::string& directory, const std::string& name)

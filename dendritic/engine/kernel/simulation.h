@@ -24,7 +24,7 @@ public:
           stimuli_(layer_, job, folder, populations_, compartments_, wiring_, rule_.get()),
           is_tuned_(job.integer("tuned")),
           end_(job.integer("last_step")),
-          longest_span_(layer_.blocks > 1 && !rule_ ? wiring_.shortest_delay() : 0),
+          longest_span_(layer_.blocks > 1 && !rule_ ? wiring_.shortest_delay(layer_.tick) : 0),
           team_(is_tuned_ ? job.integer("threads") : 1, [this] { return draw_ahead(); }),
           spans_(layer_, populations_, before_reset_, compartments_, wiring_, stimuli_, poisson_, team_) {
         if (rule_ && job.has("learning")) rule_->learning = job.integer("learning");
@@ -89,7 +89,7 @@ public:
     void save(Writer& out) {
         if (auto& strides = populations_.principal().strides) strides->cut_hurried_strides();
         check_stability();
-        flush();
+        flush_block_logs();
         compartments_.save(out);
         const int lent = compartments_.pools().front().free;
         for (const Variable& variable : layer_.bindings.reals)
@@ -100,6 +100,8 @@ public:
         queues_.save(out);
         wiring_.save(out);
         if (rule_) rule_->save(out);
+        winners_.flush();
+        probes_.flush();
     }
 
 private:
@@ -115,7 +117,7 @@ private:
         if (longest_span_ < 2) return layer_.now;
         const auto next_multiple = [now = layer_.now](int period) { return now + (period - now % period) % period; };
         const int last = std::min({next_multiple(layer_.tick), next_multiple(STEPS_BETWEEN_CHECKS), end_ - 1,
-                                   layer_.now + std::min(longest_span_, layer_.tick) - 1});
+                                   layer_.now + longest_span_ - 1});
         return probes_.idle_until(stimuli_.only_inputs_until(last));
     }
 
@@ -152,16 +154,15 @@ private:
         }
         if (layer_.now % STEPS_BETWEEN_CHECKS == 0) {
             check_stability();
-            flush();
+            flush_block_logs();
         }
         ++layer_.now;
     }
 
-    void flush() {
+    // These keep their events in memory until they are told to write them.
+    void flush_block_logs() {
         compartments_.flush();
         wiring_.flush();
-        winners_.flush();
-        probes_.flush();
     }
 
     bool draw_ahead() {

@@ -1,8 +1,6 @@
 // Sends each spike, of a population or of a line into the layer, along its projections.
 #pragma once
 
-#include <limits>
-
 #include "projections.h"
 
 namespace dendritic {
@@ -87,9 +85,9 @@ public:
         return *to_zone_[name];
     }
 
-    // Of the projections to segments, in steps.
-    int shortest_delay() const {
-        int shortest = std::numeric_limits<int>::max();
+    // Of the projections to segments, in steps, or `at_most` if that is less.
+    int shortest_delay(int at_most) const {
+        int shortest = at_most;
         for (const ZoneProjection* projection : to_zone_)
             if (projection) shortest = std::min(shortest, projection->delay);
         return shortest;
@@ -102,8 +100,7 @@ public:
     void prefetch(int block, int steps) {
         Queue& queue = queues_.of_blocks[block];
         queue.prefetch(steps);
-        const auto for_spike = [this](int, const Pending& due) { projections_[due.route]->prefetch(due.place.axon); };
-        queue.each_pending(for_spike, steps);
+        prefetch_for_arrivals(queue, steps);
     }
 
     // In place of delivering between blocks, where there is no rule. Only spikes to segments pass between them.
@@ -115,12 +112,10 @@ public:
         });
     }
 
-    void flush() {
-        inputs_.flush();
-        head_starts_.flush();
-    }
+    void flush() { head_starts_.flush(); }
 
-    void save(Writer& out) const {
+    void save(Writer& out) {
+        inputs_.flush();
         for (const auto& projection : projections_) projection->save(out);
     }
 
@@ -142,13 +137,16 @@ private:
         }
     }
 
-    PREFETCHING void prefetch(const Pending& pending) const {
-        if (pending.route >= int(projections_.size())) rule_->prefetch(pending.place);
-        else projections_[pending.route]->prefetch(pending.place.axon);
+    void prefetch_for_arrivals(Queue& queue, int steps) const {
+        const auto prefetch = [this](int, const Pending& pending) {
+            if (pending.route >= int(projections_.size())) rule_->prefetch(pending.place);
+            else projections_[pending.route]->prefetch(pending.place.axon);
+        };
+        queue.each_pending(prefetch, steps);
     }
 
     void deliver(Queue& queue) {
-        queue.each_pending([this](int, const Pending& due) { prefetch(due); }, 1);
+        prefetch_for_arrivals(queue, 1);
         queue.deliver([this](const Pending& pending) {
             if (pending.route >= int(projections_.size())) rule_->receive(pending);
             else projections_[pending.route]->arrive(pending.place.axon, pending.efficacy);
