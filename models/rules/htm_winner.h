@@ -2,8 +2,8 @@
 // take a Place are the variables, constants and hooks of htm.toml.
 
 // The segments of one dendrite that are in a plateau, or just were.
-inline std::vector<Place> plateaus(Place dendrite) {
-    std::vector<Place> found;
+inline Vector<Place> plateaus(Place dendrite) {
+    Vector<Place> found;
     for (const Place segment : rule->segments_of(dendrite))
         if (had_plateau(segment)) found.push_back(segment);
     return found;
@@ -26,7 +26,7 @@ inline int burst_winner(const Ints& cells) {
     if (const auto segment = best_matching(zone, cells)) return rule->cell_of(*segment);
 
     const auto load_then_chance = [](int cell) {
-        const size_t load = rule->segment_count({BASAL, cell}) + rule->segment_count({APICAL, cell});
+        const int load = rule->segment_count({BASAL, cell}) + rule->segment_count({APICAL, cell});
         return std::pair(load, draw(layer->seed, Purpose::WINNER, cell, int(activations({BASAL, cell}))));
     };
     return *std::min_element(cells.begin(), cells.end(),
@@ -34,10 +34,10 @@ inline int burst_winner(const Ints& cells) {
 }
 
 inline void teach(Place dendrite, bool may_start) {
-    const std::vector<Place> correct = plateaus(dendrite);
+    const Vector<Place> correct = plateaus(dendrite);
     for (const Place segment : correct) on_reinforce(segment);
     if (!correct.empty() || !may_start) return;
-    if (const auto segment = best_matching(dendrite.zone, {dendrite.cell})) on_reinforce(*segment);
+    if (const auto segment = best_matching(dendrite.zone, Ints(1, dendrite.cell))) on_reinforce(*segment);
     else on_recruit(dendrite);
 }
 

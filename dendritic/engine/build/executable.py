@@ -39,9 +39,10 @@ _LOOP_FLAGS = (
     "-ffinite-math-only",
     "-fno-signed-zeros",
     "-ffp-contract=fast",
+    "-fno-exceptions",
 )
 #: Permanences must round exactly as they do on the binary level. -O3 would only take longer to compile.
-_KERNEL_FLAGS = ("-O2", "-ftree-vectorize", "-ffp-contract=off", "-fno-math-errno")
+_KERNEL_FLAGS = ("-O2", "-ftree-vectorize", "-ffp-contract=off", "-fno-math-errno", "-fno-exceptions")
 
 
 def executable(

@@ -107,14 +107,13 @@ def write_project(
     lines = []
     for group in circuit.groups.values():
         neurons = network[brian_name(group.name)]
-        names = {f".{name}": name for name in group.variables}
+        names = {name: name for name in group.variables}
         if brian_takes_part:
-            names |= {f".{name}": name for name in group.constants}
-            names |= {":column_index": "column_index", ":spikes": SPIKE_SPACE}
+            names |= {name: name for name in (*group.constants, "column_index")} | {"spikes": SPIKE_SPACE}
         for label, name in names.items():
             if name in neurons.variables:
                 array, length = device.array_of(neurons, name)
-                lines.append(f'dendritic::bind("{group.name}{label}", {array}, {length});')
+                lines.append(f'dendritic::bind("{group.name}", "{label}", {array}, {length});')
     clock = network["kernel"].clock
     lines += [
         "dendritic::start(results_dir.c_str());",

@@ -2,12 +2,7 @@
 #include <sys/resource.h>
 
 #include <csignal>
-#include <cstdlib>
-#include <fstream>
-
-#if defined(__SSE__)
-#include <xmmintrin.h>
-#endif
+#include <cstdarg>
 
 #include "io/zone_storage.h"
 #include "stepping/epochs.h"
@@ -16,53 +11,33 @@
 namespace dendritic {
 namespace {
 
-using Clock = std::chrono::steady_clock;
-constexpr std::chrono::milliseconds PROGRESS_PERIOD{50};
+constexpr double PROGRESS_PERIOD = 0.05;  // seconds
 
 Bindings bindings;
 // They last as long as the program.
 Simulation* simulation;
 Epochs* epochs;
-std::string folder;
 bool brian_takes_part;  // in each step
 int first, last;        // of Brian2's steps
 int until;              // the first step that has not been ordered
 bool is_brief;          // the order is one of many short ones, whose reports must cost little
-Clock::time_point ordered, reported;
-
-[[noreturn]] void stop(Exit code, const char* reason) {
-    std::printf("stopped %d %s\n", Layer::now, reason);
-    std::fflush(stdout);
-    std::_Exit(int(code));
-}
-
-template <class Action>
-void guarded(Action action) {
-    try {
-        action();
-    } catch (const PoolFull&) {
-        stop(Exit::POOL_FULL, "every segment compartment is in use");
-    } catch (const std::range_error& error) {
-        stop(Exit::UNSTABLE, error.what());
-    } catch (const std::bad_alloc&) {
-        stop(Exit::FAILED, "out of memory");
-    } catch (const std::exception& error) {
-        stop(Exit::FAILED, error.what());
-    }
-}
+double ordered, reported;
 
 // Decaying conductances would otherwise end as denormal numbers, which are many times slower.
 void flush_denormals() {
 #if defined(__SSE__)
-    _mm_setcsr(_mm_getcsr() | 0x8040);
+    __builtin_ia32_ldmxcsr(__builtin_ia32_stmxcsr() | 0x8040);
 #endif
 }
 
 double peak_bytes() {
     // On Linux getrusage would count the memory of the parent that this process was forked from.
-    std::ifstream status("/proc/self/status");
-    for (std::string line; std::getline(status, line);)
-        if (line.rfind("VmHWM:", 0) == 0) return 1024 * std::stod(line.substr(6));
+    double kilobytes = 0;
+    if (std::FILE* const status = std::fopen("/proc/self/status", "r")) {
+        for (char line[256]; std::fgets(line, sizeof line, status);) std::sscanf(line, "VmHWM: %lf", &kilobytes);
+        std::fclose(status);
+    }
+    if (kilobytes) return 1024 * kilobytes;
     rusage usage;
     getrusage(RUSAGE_SELF, &usage);
     return usage.ru_maxrss;
@@ -71,11 +46,11 @@ double peak_bytes() {
 void end_line() {
     std::putchar('\n');
     if (std::fflush(stdout)) std::_Exit(int(Exit::FAILED));  // nobody is waiting for the result
-    reported = Clock::now();
+    reported = wall_seconds();
 }
 
 void report_progress() {
-    if (Clock::now() - reported < PROGRESS_PERIOD) return;
+    if (wall_seconds() - reported < PROGRESS_PERIOD) return;
     std::printf("step %d", Layer::now);
     end_line();
 }
@@ -85,7 +60,7 @@ void report_progress() {
 void report_done() {
     if (!is_brief) simulation->check_stability();
     simulation->logs.flush();
-    const double seconds = std::chrono::duration<double>(Clock::now() - ordered).count();
+    const double seconds = wall_seconds() - ordered;
     std::printf("done %.9f %.0f", seconds, is_brief ? 0 : peak_bytes());
     for (const int number : is_brief ? Ints() : simulation->compartments.open_plateaus()) std::printf(" %d", number);
     end_line();
@@ -98,13 +73,13 @@ bool take_orders() {
         int words = 0;
         epochs->threads.idle([&] { words = std::scanf("%15s %d", order, &until); });
         if (words != 2) return false;
-        ordered = reported = Clock::now();
-        is_brief = order == std::string("run_briefly");
+        ordered = reported = wall_seconds();
+        is_brief = Name(order) == "run_briefly";
         simulation->stimuli.renew();
         simulation->probes.renew();
-        if (order == std::string("catch_up")) simulation->catch_up();
-        if (order == std::string("save")) {
-            Writer out(folder + "/state");
+        if (Name(order) == "catch_up") simulation->catch_up();
+        if (Name(order) == "save") {
+            Writer out("state");
             simulation->save(out);
         }
         if (until > Layer::now) return true;
@@ -113,28 +88,39 @@ bool take_orders() {
 
 }  // namespace
 
-void bind(const char* name, Real* values, int size) {
-    const std::string key = name;
-    bindings.reals.push_back({key.substr(0, key.find('.')), key.substr(key.find('.') + 1), values, size});
+void stop(Exit code, const char* reason, ...) {
+    flockfile(stdout);  // for good, so that only one thread has its say
+    std::printf("stopped %d ", Layer::now);
+    std::va_list values;
+    va_start(values, reason);
+    std::vprintf(reason, values);
+    va_end(values);
+    end_line();
+    std::_Exit(int(code));
 }
 
-void bind(const char* name, int32_t* values, int size) { bindings.integers[name] = {values, size}; }
+void bind(const char* group, const char* name, Real* values, int size) {
+    bindings.reals.push_back({group, name, Name(group) + "." + name, values, size});
+}
+
+void bind(const char* group, const char* name, int32_t* values, int) {
+    bindings.integers.push_back({Name(group) + ":" + name, values});
+}
 
 void start(const char* directory) {
     flush_denormals();             // before the helpers start, so that they inherit the setting
     std::signal(SIGINT, SIG_IGN);  // Ctrl-C is for the process that started this one
-    guarded([&] {
-        folder = directory;
-        {
-            const Reader job(folder + "/job");
-            first = job.integer("first_step");
-            last = job.integer("last_step");
-            brian_takes_part = job.integer("brian_takes_part");
-            simulation = new Simulation(job, std::move(bindings), folder);
-            epochs = new Epochs(*simulation, job);
-        }
-        if (!take_orders()) std::_Exit(0);
-    });
+    std::set_new_handler([] { stop(Exit::FAILED, "out of memory"); });
+    File::folder = directory;
+    {
+        const Reader job("job");
+        first = job.integer("first_step");
+        last = job.integer("last_step");
+        brian_takes_part = job.integer("brian_takes_part");
+        simulation = new Simulation(job, bindings);
+        epochs = new Epochs(*simulation, job);
+    }
+    if (!take_orders()) std::_Exit(0);
 }
 
 double time_step() { return simulation->layer.dt; }
@@ -143,25 +129,22 @@ int last_step() { return last; }
 
 // Where Brian2 has nothing to do within a step, its first call runs all of them.
 double integrate(double) {
-    guarded([] {
-        if (brian_takes_part) return epochs->begin_brians_step();
-        do {
-            for (; Layer::now < until; report_progress()) epochs->run(until);
-            report_done();
-        } while (take_orders());
-        std::_Exit(0);
-    });
-    return 0;
+    if (brian_takes_part) {
+        epochs->begin_brians_step();
+        return 0;
+    }
+    do {
+        for (; Layer::now < until; report_progress()) epochs->run(until);
+        report_done();
+    } while (take_orders());
+    std::_Exit(0);
 }
 
 // Brian2 writes what its monitors hold if the orders end at its own last step.
 double exchange(double) {
-    guarded([] {
-        epochs->end_brians_step();
-        if (Layer::now < until) return report_progress();
-        report_done();
-        if (!take_orders() && Layer::now != last) std::_Exit(0);
-    });
+    epochs->end_brians_step();
+    if (Layer::now < until) report_progress();
+    else if (report_done(); !take_orders() && Layer::now != last) std::_Exit(0);
     return 0;
 }
 

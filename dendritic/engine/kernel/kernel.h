@@ -10,9 +10,9 @@ namespace dendritic {
 
 using Real = DENDRITIC_REAL;
 
-// Hand over one of Brian2's arrays, under the name "group.variable".
-void bind(const char* name, Real* values, int size);
-void bind(const char* name, int32_t* values, int size);
+// Hand over one of Brian2's arrays.
+void bind(const char* group, const char* name, Real* values, int size);
+void bind(const char* group, const char* name, int32_t* values, int size);
 
 // Load the job in `directory`, and wait for an order to run. Brian2's clock is to go from first_step() to last_step().
 void start(const char* directory);

@@ -2,8 +2,6 @@
 // back on returning to rest.
 #pragma once
 
-#include <functional>
-
 #include "cells/coupling.h"
 #include "cells/population.h"
 
@@ -11,7 +9,7 @@ namespace dendritic {
 
 class Compartments {
 public:
-    Compartments(Layer& layer, const Reader& job, Zone* zones, Population& cells, Logs& logs)
+    SETTING_UP Compartments(Layer& layer, const Reader& job, Zone* zones, Population& cells, Logs& logs)
         : name(job.word("segments")),
           layer_(layer),
           zones_(zones),
@@ -32,10 +30,10 @@ public:
           plateaus_{&logs.open("plateaus"), &logs.open("apical_plateaus")},
           currents_(logs.open("plateau_currents")),
           has_borrowed_(layer.cells) {
-        for (const std::string& variable : job.words(name + ":placed"))
+        for (Name variable : job.words(name + ":placed"))
             placed_.push_back({layer.values(name + "." + variable), job.array<Real>(name + ":placed." + variable)});
         for (const Pool& pool : pools_.all) {
-            for (int i = pool.rest + 1; i < pool.free; ++i) has_borrowed_[loans_[i].cell] = true;
+            for (int i = pool.rest + 1; i < pool.free; ++i) has_borrowed_.set(loans_[i].cell);
             loops_->outputs(pool.rest, pool.free);
         }
     }
@@ -48,13 +46,13 @@ public:
         if (segment.compartment) return wake(pool, segment.compartment);
         const int compartment = pools_.lend(pool, {zone, segment.cell, id, segment.born, layer_.now});
         for (const auto& [values, own] : placed_) values[compartment] = own.at(zone * own.size() / 2 + segment.born);
-        has_borrowed_[segment.cell] = true;
+        has_borrowed_.set(segment.cell);
         coupling_.copy_from_cells(loans_, compartment, compartment + 1);
         return pools_.make_fast(pool, compartment);
     }
 
     // Of one block. Side by side, they catch up in one vector loop.
-    void wake_segments(const std::vector<Place>& places) {
+    void wake_segments(const Vector<Place>& places) {
         if (places.empty()) return;
         const Segments& segments = zones_[places[0].zone].segments;
         Pool& pool = pools_.all[segments.block_of(places[0].segment)];
@@ -104,7 +102,7 @@ public:
     }
 
     // Tell a block's cells and segments of each other, and note plateaus as they begin and end.
-    using OnPlateau = std::function<void(ZoneName, int segment, bool begins)>;
+    using OnPlateau = Callback<void(ZoneName, int segment, bool begins)>;
     void couple(int block, const OnPlateau& on_plateau) {
         Pool& pool = pools_.all[block];
         const int end = end_of_moving(pool);
@@ -136,8 +134,7 @@ public:
     }
 
     // Calls `look` with a segment's compartment while that is up to date, and leaves it as it was.
-    template <class Look>
-    void peek(ZoneName zone, const Segment& segment, Look look) {
+    void peek(ZoneName zone, const Segment& segment, Callback<void(int)> look) {
         const int compartment = of(segment);
         const bool is_calm = compartment >= pools_.of_cell(segment.cell).calm;
         if (segment.compartment && !is_calm) return look(compartment);
@@ -169,18 +166,17 @@ public:
         for (const Pool& pool : pools_.all)
             for (int i = pool.rest + 1; i < pool.free; ++i)
                 if (const Loan& loan = loans_[i]; in_plateau(i))
-                    rows.insert(rows.end(), {loan.zone, pools_.plateau_since[i], loan.cell, layer_.now, loan.born});
+                    rows.append({loan.zone, pools_.plateau_since[i], loan.cell, layer_.now, loan.born});
         return rows;
     }
 
-    const std::vector<Pool>& pools() const { return pools_.all; }
+    const Vector<Pool>& pools() const { return pools_.all; }
     bool in_plateau(int compartment) const { return pools_.plateau_since[compartment] != NEVER; }
     Real voltage(int compartment) const { return voltage_[compartment]; }
 
     // `save_the_rest` is called while the compartments are in one pool, as a stored state has them. It gets their
     // count.
-    template <class SaveTheRest>
-    void save(Writer& out, SaveTheRest save_the_rest) {
+    SETTING_UP void save(Writer& out, Callback<void(int)> save_the_rest) {
         pools_.regroup(1);
         pools_.save(out);
         farthest_.save(out);
@@ -189,7 +185,7 @@ public:
         pools_.regroup(layer_.blocks);
     }
 
-    const std::string name;
+    const Name name;
 
 private:
     static constexpr int CHUNK = 256;  // compartments in a turn
@@ -253,7 +249,7 @@ private:
             return ((i < followers) | (change_[i] > 1)) & (std::abs(voltage_[i] - earlier_[i]) > notable_);
         };
         each_where(pool.rest + 1, pool.free, moves, [this](int i) { cells_.adaptive->hurry(loans_[i].cell); });
-        std::copy(voltage_ + pool.rest + 1, voltage_ + pool.free, earlier_ + pool.rest + 1);
+        for (int i = pool.rest + 1; i < pool.free; ++i) earlier_[i] = voltage_[i];
     }
 
     void sort_by_step_length(Pool& pool) {
@@ -278,11 +274,11 @@ private:
     // A segment that reads its cell has a resting state of its own, and so keeps its compartment until it is pruned.
     void take_back(Pool& pool) {
         const bool is_kept = coupling_.reads_cells();
-        const std::vector<const Real*>& variables = tolerance_.variables();
+        const Vector<const Real*>& variables = tolerance_.variables();
         const int count = pool.free - pool.rest;
         if (count == 1) return;
-        std::vector<uint8_t> is_away(count);
-        for (size_t k = 0; k < variables.size(); ++k) {
+        Vector<uint8_t> is_away(count);
+        for (int k = 0; k < variables.size(); ++k) {
             const Real* const values = variables[k] + pool.rest;
             const Real rest = values[0], range = is_kept ? std::abs(rest) + TRACE * farthest_[k] : farthest_[k];
             const Real near = STRICTNESS * tolerance_.share() * range;
@@ -308,16 +304,20 @@ private:
     const Real plateau_level_, notable_;
     Real *const voltage_, *const earlier_, *const change_;
     const Coupling coupling_;
-    const std::unique_ptr<MemberLoops> loops_;
+    MemberLoops* const loops_;
     Pools pools_;
-    std::vector<Loan>& loans_;
+    Vector<Loan>& loans_;
     Tolerance tolerance_;
     Peaks farthest_;  // how far each variable has been from rest
     // Variables that differ from segment to segment, with a value for each basal and then each apical one.
-    std::vector<std::pair<Real*, std::vector<Real>>> placed_;
+    struct Placed {
+        Real* values;
+        Vector<Real> own;
+    };
+    Vector<Placed> placed_;
     Log* const plateaus_[2];
     Log& currents_;
-    std::vector<bool> has_borrowed_;  // for each cell, whether a segment of its ever has; blocks share no word of it
+    Bits has_borrowed_;  // for each cell, whether a segment of its ever has; blocks share no word of it
 };
 
 }  // namespace dendritic

@@ -7,14 +7,14 @@ namespace dendritic {
 
 class Coupling {
 public:
-    Coupling(Layer& layer, const Reader& job, const std::string& group, int capacity) {
-        for (const std::string& name : job.words(group + ":sums")) {
+    SETTING_UP Coupling(Layer& layer, const Reader& job, Name group, int capacity) {
+        for (Name name : job.words(group + ":sums")) {
             const auto targets = job.words(group + ":sums." + name);
             sums_.push_back({layer.add(job, group, "output." + name, capacity),
                              layer.add(job, group, "added." + name, capacity),
                              {layer.values(targets.at(BASAL)), layer.values(targets.at(APICAL))}});
         }
-        for (const std::string& name : job.words(group + ":reads")) {
+        for (Name name : job.words(group + ":reads")) {
             const auto sources = job.words(group + ":reads." + name);
             const Variable &basal = layer.find(sources.at(BASAL)), &apical = layer.find(sources.at(APICAL));
             const int sharing = basal.size > 1 ? layer.cells / basal.size : 0;
@@ -28,7 +28,7 @@ public:
 
     // A cell feels how far each of its segments is from the resting compartment, which those up to `last` follow.
     // Only the change is added, so that compartments which have not moved cost nothing.
-    void update_sums(const std::vector<Loan>& loans, int resting, int last) const {
+    void update_sums(const Vector<Loan>& loans, int resting, int last) const {
         for (const Sum& sum : sums_) {
             const Real rest = sum.output[resting];
             for (int i = resting + 1; i < last; ++i) {
@@ -40,7 +40,7 @@ public:
     }
 
     // Summing afresh keeps rounding errors from piling up.
-    void renew_sums(const std::vector<Loan>& loans, int resting, int last) const {
+    void renew_sums(const Vector<Loan>& loans, int resting, int last) const {
         for (const Sum& sum : sums_)
             for (int i = resting + 1; i < last; ++i) sum.total[loans[i].zone][loans[i].cell] = sum.added[i] = 0;
         update_sums(loans, resting, last);
@@ -50,7 +50,7 @@ public:
         for (const Sum& sum : sums_) sum.total[loan.zone][loan.cell] -= sum.added[compartment];
     }
 
-    void copy_from_cells(const std::vector<Loan>& loans, int first, int last) const {
+    void copy_from_cells(const Vector<Loan>& loans, int first, int last) const {
         for (const Read& read : reads_)
             for (int i = first; i < last; ++i) read.copy[i] = read.of(loans[i].zone, loans[i].cell);
     }
@@ -72,8 +72,8 @@ private:
         }
     };
 
-    std::vector<Sum> sums_;
-    std::vector<Read> reads_;
+    Vector<Sum> sums_;
+    Vector<Read> reads_;
 };
 
 }  // namespace dendritic

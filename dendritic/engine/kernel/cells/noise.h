@@ -14,7 +14,7 @@ public:
     static constexpr int PORTION = NORMALS;  // columns that are renewed at a time
 
     // A population of the whole layer counts as one column.
-    Noise(Layer& layer, const Reader& job, const std::string& group, const std::string& name)
+    SETTING_UP Noise(Layer& layer, const Reader& job, Name group, Name name)
         : layer_(layer),
           columns_(job.integer(group + ":width") ? layer.columns : 1),
           width_(job.integer(group + ":size") / columns_),
@@ -52,7 +52,8 @@ public:
         const int first_column = portion * PORTION, columns = std::min(PORTION, columns_ - first_column);
         const int first = first_column * width_, tick = layer_.ticks();
         const uint64_t key = key_at(layer_.now);
-        const std::array<Real, PORTION> shared = shared_kicks(key, first_column);
+        Real shared[PORTION] = {};
+        draw_shared_kicks(key, first_column, shared);
         const Members<MAY_LAG> members{variable_ + first, level_ + first, lag_ + first, keep_,
                                        Real(own_kick_ * NORMAL_UNIT)};
         // The share of a batch's mean that is from before this renewal.
@@ -61,8 +62,8 @@ public:
             return past ? Real(past) / (past + ticks_) : 0;
         };
 
-        thread_local std::vector<Real> room;
-        room.resize(std::max<size_t>(room.size(), columns * width_ + NORMALS));
+        thread_local Vector<Real> room;
+        room.resize(std::max(room.size(), columns * width_ + NORMALS));
         const Real *const ready = buffer_.take(portion, key), *const normals = ready ? ready : room.data();
         int drawn = ready ? columns * width_ : 0;
         const auto draw_until = [&](int last) {
@@ -127,13 +128,11 @@ private:
 
     uint64_t key_at(int step) const { return hashed(layer_.seed, Purpose::NOISE, step) ^ stream_; }
 
-    std::array<Real, PORTION> shared_kicks(uint64_t key, int first_column) const {
+    void draw_shared_kicks(uint64_t key, int first_column, Real (&kicks)[PORTION]) const {
         const uint64_t shared_key = hashed(key, Purpose::SHARED_NOISE);
         const Real of_layer = layer_kick_ * NORMAL_UNIT * normal(shared_key), unit = column_kick_ * Real(NORMAL_UNIT);
-        std::array<Real, PORTION> kicks{};
-        if (unit) draw_normals(shared_key, first_column, kicks.data());
+        if (unit) draw_normals(shared_key, first_column, kicks);
         for (Real& kick : kicks) kick = of_layer + unit * kick;
-        return kicks;
     }
 
     const Layer& layer_;

@@ -4,8 +4,8 @@
 #pragma once
 
 #include <atomic>
-#include <vector>
 
+#include "support/containers.h"
 #include "support/normal_draws.h"
 
 namespace dendritic {
@@ -43,11 +43,11 @@ public:
 private:
     struct alignas(64) Slot {
         std::atomic<uint64_t> key{0};
-        std::vector<Real> normals;
+        Vector<Real> normals;
     };
 
     const int size_;
-    std::vector<Slot> slots_;
+    Vector<Slot> slots_;
     alignas(64) std::atomic<uint64_t> ordered_{0};
     alignas(64) uint64_t filling_ = 0;
     int left_ = 0;

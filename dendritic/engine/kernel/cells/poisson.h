@@ -8,11 +8,11 @@ namespace dendritic {
 class Poisson {
 public:
     // `key` opens the names of its entries in the job.
-    Poisson(Layer& layer, const Reader& job, const std::string& key, const Variable& variable, CatchUp wake)
+    SETTING_UP Poisson(Layer& layer, const Reader& job, Name key, const Variable& variable, CatchUp wake)
         : layer_(layer),
           variable_(variable),
           refractory_(job.has(key + ".unless") ? layer.values(job.word(key + ".unless")) : nullptr),
-          wake_(std::move(wake)),
+          wake_(wake),
           stream_(job.integer(key + ".stream")),
           log_miss_(std::log1p(-job.number(key + ".chance"))),
           amount_(job.number(key + ".amount")) {}

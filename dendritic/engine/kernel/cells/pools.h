@@ -5,13 +5,9 @@
 // then the calm ones, which step from tick to tick. A stored state has one pool, whatever the layer's blocks.
 #pragma once
 
-#include <utility>
-
 #include "synapses/zone.h"
 
 namespace dendritic {
-
-struct PoolFull {};
 
 struct Loan {
     ZoneName zone = BASAL;
@@ -28,7 +24,7 @@ struct alignas(64) Pool {
 class Pools {
 public:
     // Once the group has all its variables.
-    Pools(const Layer& layer, const Reader& job, const std::string& group, Zone* zones)
+    SETTING_UP Pools(const Layer& layer, const Reader& job, Name group, Zone* zones)
         : variables(layer.variables_of(group)),
           loans(job.integer(group + ":size")),
           plateau_since(loans.size(), NEVER),
@@ -43,7 +39,7 @@ public:
 
     // The new compartment is the last in use, and starts from rest.
     int lend(Pool& pool, const Loan& loan) {
-        if (pool.free == pool.rest + room_) throw PoolFull();
+        if (pool.free == pool.rest + room_) overflow();
         for (const Variable& variable : variables) variable.values[pool.free] = variable.values[pool.rest];
         loans[pool.free] = loan;
         plateau_since[pool.free] = NEVER;
@@ -78,10 +74,11 @@ public:
 
     // Deal the compartments to one pool, or to one for each block. Those of a block keep their order.
     SETTING_UP void regroup(int count) {
-        const std::vector<Pool> before = std::exchange(all, std::vector<Pool>(count));
+        const Vector<Pool> before = all;
+        all = Vector<Pool>(count);
         room_ = loans.size() / count;
-        if (room_ < 1) throw PoolFull();
-        std::vector<Move> moves;
+        if (room_ < 1) overflow();
+        Vector<Move> moves;
         for (int number = 0; number < count; ++number) {
             all[number].rest = number * room_;
             all[number].free = all[number].rest + 1;
@@ -90,7 +87,7 @@ public:
         const auto deal = [&](int first, int last) {
             for (int i = first; i < last; ++i) {
                 Pool& pool = count > 1 ? of_cell(loans[i].cell) : all.front();
-                if (pool.free == pool.rest + room_) throw PoolFull();
+                if (pool.free == pool.rest + room_) overflow();
                 moves.push_back({i, pool.free++, loans[i], plateau_since[i], borrower(i)});
             }
         };
@@ -101,7 +98,7 @@ public:
     }
 
     // Once they are one pool.
-    void save(Writer& out) const {
+    SETTING_UP void save(Writer& out) const {
         const auto put = [&](const char* key, auto Loan::* member) {
             Ints values;
             for (int i = 0; i < all.front().free; ++i) values.push_back(loans[i].*member);
@@ -112,13 +109,13 @@ public:
         put("compartment_born", &Loan::born);
         put("compartment_woken", &Loan::woken);
         out.put("plateau_since", plateau_since.data(), all.front().free);
-        out.put("compartments_fast", Ints{all.front().calm});
+        out.put("compartments_fast", all.front().calm);
     }
 
-    const std::vector<Variable> variables;
-    std::vector<Loan> loans;  // for each compartment
-    Ints plateau_since;       // likewise; apart, as every step reads it
-    std::vector<Pool> all{1};
+    const Vector<Variable> variables;
+    Vector<Loan> loans;  // for each compartment
+    Ints plateau_since;  // likewise; apart, as every step reads it
+    Vector<Pool> all{1};
 
 private:
     struct Move {
@@ -127,6 +124,8 @@ private:
         int plateau_since;
         Segment* borrower;
     };
+
+    [[noreturn]] static void overflow() { stop(Exit::POOL_FULL, "every segment compartment is in use"); }
 
     void swap(int a, int b) {
         if (a == b) return;
@@ -138,16 +137,16 @@ private:
         for (const Variable& variable : variables) std::swap(variable.values[a], variable.values[b]);
     }
 
-    void carry_out(const std::vector<Move>& moves) {
+    void carry_out(const Vector<Move>& moves) {
         for (const Move& move : moves) {
             loans[move.to] = move.loan;
             plateau_since[move.to] = move.plateau_since;
             if (move.borrower) move.borrower->compartment = move.to;
         }
-        std::vector<Real> carried(moves.size());
+        Vector<Real> carried(moves.size());
         for (const Variable& variable : variables) {
-            for (size_t k = 0; k < moves.size(); ++k) carried[k] = variable.values[moves[k].from];
-            for (size_t k = 0; k < moves.size(); ++k) variable.values[moves[k].to] = carried[k];
+            for (int k = 0; k < moves.size(); ++k) carried[k] = variable.values[moves[k].from];
+            for (int k = 0; k < moves.size(); ++k) variable.values[moves[k].to] = carried[k];
         }
     }
 
@@ -155,8 +154,8 @@ private:
         const Ints zone = in.array<int32_t>("compartment_zone"), cell = in.array<int32_t>("compartment_cell");
         const Ints woken = in.array<int32_t>("compartment_woken"), since = in.array<int32_t>("plateau_since");
         const Ints born = in.has("compartment_born") ? in.array<int32_t>("compartment_born") : Ints(zone.size(), -1);
-        for (size_t i = 1; i < zone.size(); ++i) {
-            if (cell.at(i) < 0 || cell[i] >= layer_.cells) throw std::runtime_error("a compartment has no cell");
+        for (int i = 1; i < zone.size(); ++i) {
+            if (cell.at(i) < 0 || cell[i] >= layer_.cells) stop(Exit::FAILED, "a compartment has no cell");
             loans.at(i) = {ZoneName(zone[i]), cell[i], -1, born.at(i), woken.at(i)};
             plateau_since[i] = since.at(i);
         }
@@ -166,7 +165,7 @@ private:
                     loans.at(segment.compartment).segment = id;
                     loans[segment.compartment].born = segment.born;
                 }
-        all.front() = {0, in.integer("compartments_fast"), int(zone.size())};
+        all.front() = {0, in.integer("compartments_fast"), zone.size()};
     }
 
     const Layer& layer_;

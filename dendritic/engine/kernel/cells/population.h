@@ -1,8 +1,6 @@
 // A population of cells of any type, other than the segments.
 #pragma once
 
-#include <optional>
-
 #include "cells/noise.h"
 #include "io/recorder.h"
 #include "stepping/adaptive_steps.h"
@@ -11,27 +9,23 @@ namespace dendritic {
 
 class Population {
 public:
-    Population(Layer& layer, const Reader& job, const std::string& group, const EventCode& code, Logs& logs)
+    SETTING_UP Population(Layer& layer, const Reader& job, Name group, const EventCode& code, Logs& logs)
         : name(group),
           size(job.integer(group + ":size")),
           width(job.integer(group + ":width")),
           layer_(layer),
+          firing_(code.of_population(group)),
           log_(logs.open(job.word(group + ":log"))),
           is_fused_(job.integer(group + ":is_fused")),
           tasks_((portions() + PORTIONS_IN_A_TASK - 1) / PORTIONS_IN_A_TASK) {
-        for (const std::string& variable : job.words(group + ":noises"))
-            noises.emplace_back(layer, job, group, variable);
+        for (Name variable : job.words(group + ":noises")) new (noises.extend()) Noise(layer, job, group, variable);
         if (job.integer("tuned")) {
-            if (job.has(group + ":longest_step")) adaptive.emplace(layer, job, group, noises);
+            if (job.has(group + ":longest_step")) adaptive = new AdaptiveSteps(layer, job, group, noises);
             else loops_ = member_loops(group, layer, job);
         }
-        if (code.populations.count(group)) firing_ = code.populations.at(group);
-        if (firing_.find && job.integer("brian_takes_part"))
-            spike_space_ = layer.bindings.integers.at(group + ":spikes").first;
-        if (layer.bindings.integers.count(group + ":column_index")) {
-            int32_t* const column = layer.bindings.integers.at(group + ":column_index").first;
+        if (firing_.find) spike_space_ = layer.integers(group + ":spikes");
+        if (int32_t* const column = layer.integers(group + ":column_index"))
             for (int member = 0; member < size; ++member) column[member] = member / width;
-        }
     }
 
     // Integrate the members in one task's columns. A population of the whole layer is one task.
@@ -68,7 +62,7 @@ public:
         Task& own = tasks_[task];
         test_threshold(own);
         if (own.fired.empty()) return;  // as even an idle write would take it from another thread's cache
-        fired.insert(fired.end(), own.fired.begin(), own.fired.end());
+        fired.append(own.fired.begin(), own.fired.end());
         own.fired.clear();
     }
 
@@ -81,12 +75,12 @@ public:
 
     // On the plain path Brian2 has found the spikes, and has reset their members.
     void take_brians_spikes(Ints& fired) const {
-        if (spike_space_) fired.assign(spike_space_, spike_space_ + spike_space_[size]);
+        fired.clear();
+        if (spike_space_) fired.append(spike_space_, spike_space_ + spike_space_[size]);
     }
 
     // Calls `look` while the member is up to date, and leaves it as it was.
-    template <class Look>
-    void peek(int member, Look look) {
+    void peek(int member, Callback<void()> look) {
         if (adaptive) adaptive->peek(member, look);
         else look();
     }
@@ -99,17 +93,20 @@ public:
         if (adaptive) adaptive->save(out);
     }
 
-    const std::string name;
+    const Name name;
     const int size;
     const int width;  // members in a column; 0 for a population of the whole layer
-    std::deque<Noise> noises;
-    std::optional<AdaptiveSteps> adaptive;
+    Vector<Noise> noises;
+    AdaptiveSteps* adaptive = nullptr;
 
 private:
     static constexpr int PORTIONS_IN_A_TASK = COLUMNS_IN_A_TASK / Noise::PORTION;
 
+    struct Run {
+        int first, last;
+    };
     struct alignas(64) Task {
-        std::vector<std::pair<int, int>> suspects;  // runs of members, of which one may have crossed its threshold
+        Vector<Run> suspects;  // runs of members, of which one may have crossed its threshold
         Ints fired;
     };
 
@@ -125,28 +122,30 @@ private:
     }
 
     const Layer& layer_;
-    std::unique_ptr<MemberLoops> loops_;
-    EventCode::Firing firing_{};
+    MemberLoops* loops_ = nullptr;
+    const EventCode::Firing firing_;
     int32_t* spike_space_ = nullptr;
     Log& log_;
     const bool is_fused_;  // its threshold need not wait for other populations
-    std::vector<Task> tasks_;
+    Vector<Task> tasks_;
 };
 
 class Populations {
 public:
-    Populations(Layer& layer, const Reader& job, const EventCode& code, Logs& logs) {
-        for (const std::string& name : job.words("populations")) all.emplace_back(layer, job, name, code, logs);
+    SETTING_UP Populations(Layer& layer, const Reader& job, const EventCode& code, Logs& logs) {
+        const Vector<Name> names = job.words("populations");
+        all.reserve(names.size());  // as none may move
+        for (Name name : names) new (all.extend()) Population(layer, job, name, code, logs);
     }
 
-    Population* find(const std::string& name) {
+    Population* find(Name name) {
         for (Population& population : all)
             if (population.name == name) return &population;
         return nullptr;
     }
     Population& principal() { return all.front(); }
 
-    std::deque<Population> all;  // each before those that it reads
+    Vector<Population> all;  // each before those that it reads
 };
 
 }  // namespace dendritic

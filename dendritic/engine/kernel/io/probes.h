@@ -8,20 +8,19 @@ namespace dendritic {
 
 class Probes {
 public:
-    Probes(Layer& layer, const Reader& job, const std::string& folder, const Zone* zones, Populations& populations,
-           Compartments& compartments, Logs& logs)
+    SETTING_UP Probes(Layer& layer, const Reader& job, const Zone* zones, Populations& populations,
+                      Compartments& compartments, Logs& logs)
         : layer_(layer),
           zones_(zones),
           compartments_(compartments),
-          requests_(folder + "/probes", "rb"),
-          samples_(folder + "/samples", "ab"),
+          requests_("probes", "rb"),
+          samples_("samples", "ab"),
           voltages_(logs.open("segment_voltages")),
           synapses_(logs.open("segment_synapses")),
           blocks_(layer.blocks) {
-        const auto traced = [&](const std::string& group) {
-            std::vector<const Real*> values;
-            for (const std::string& name : job.words(group + ":traced"))
-                values.push_back(layer.values(group + "." + name));
+        const auto traced = [&](Name group) {
+            Vector<const Real*> values;
+            for (Name name : job.words(group + ":traced")) values.push_back(layer.values(group + "." + name));
             return values;
         };
         for (Population& population : populations.all) subjects_.push_back({&population, traced(population.name)});
@@ -30,13 +29,12 @@ public:
 
     // Take up the requests that were added to the file, and drop those that are over.
     void renew() {
-        for (Request request; requests_.read(&request); ++count_) {
+        for (Request request; requests_.read(&request, sizeof request); ++count_) {
             const int cell = nearest(*subjects_.front().population, request);
             blocks_[layer_.block_of_cell(cell)].probes.push_back({request, count_, cell, {}});
         }
-        const auto is_over = [this](const Probe& probe) { return probe.stop <= layer_.now; };
         for (Block& block : blocks_)
-            block.probes.erase(std::remove_if(block.probes.begin(), block.probes.end(), is_over), block.probes.end());
+            block.probes.keep_if([this](const Probe& probe) { return probe.stop > layer_.now; });
     }
 
     void sample(int number) {
@@ -52,8 +50,7 @@ public:
     void flush() {
         for (Block& block : blocks_) {
             if (block.samples.empty()) continue;
-            samples_.write(block.samples.data(), block.samples.size());
-            samples_.flush();
+            samples_.write(block.samples.data(), block.samples.size() * sizeof(Real));
             block.samples.clear();
         }
     }
@@ -64,22 +61,26 @@ private:
         int32_t segment;  // counted within the cell's zone, or STRONGEST, or EVERY_SEGMENT
         int32_t population;
     };
+    struct Recorded {
+        int32_t born;
+        Vector<Synapse> synapses;
+    };
     struct Probe : Request {
         int32_t number, cell;
-        std::map<int, std::vector<Synapse>> recorded[2];  // in each zone, by their segment's `born`
+        Vector<Recorded> recorded[2];  // for the segments of each zone, oldest first
     };
     struct alignas(64) Block {
-        std::vector<Probe> probes;
-        std::vector<Real> samples;
+        Vector<Probe> probes;
+        Vector<Real> samples;
     };
     struct Subject {
         Population* population;
-        std::vector<const Real*> values;
+        Vector<const Real*> values;
     };
 
     // A sample has the number of its request, a member of each population, and a segment of each zone.
-    void sample_variables(const Probe& probe, std::vector<Real>& samples) {
-        const auto append = [&](const std::vector<const Real*>& variables, int index) {
+    void sample_variables(const Probe& probe, Vector<Real>& samples) {
+        const auto append = [&](const Vector<const Real*>& variables, int index) {
             for (const Real* values : variables) samples.push_back(values[index]);
         };
         samples.push_back(probe.number);
@@ -91,7 +92,7 @@ private:
         for (const ZoneName zone : ZONES) {
             if (const Segment* const segment = chosen(zones_[zone], probe))
                 peek(zone, *segment, [&](int compartment) { append(segment_, compartment); });
-            else samples.insert(samples.end(), segment_.size(), NAN);
+            else samples.resize(samples.size() + segment_.size(), NAN);
         }
     }
 
@@ -99,14 +100,17 @@ private:
     void sample_segments(Probe& probe) {
         const auto are_same = [](Synapse a, Synapse b) { return a.axon == b.axon && a.permanence == b.permanence; };
         for (const ZoneName zone : ZONES)
-            for (const int id : zones_[zone].on_cell[probe.cell]) {
-                const Segment& segment = zones_[zone].segments[id];
+            for (int k = 0; k < zones_[zone].on_cell[probe.cell].size(); ++k) {
+                const Segment& segment = zones_[zone].segments[zones_[zone].on_cell[probe.cell][k]];
                 peek(zone, segment, [&](int compartment) {
                     voltages_.add(layer_.now, probe.cell, zone, segment.born,
                                   float(compartments_.voltage(compartment)));
                 });
-                const std::vector<Synapse>& present = segment.synapses;
-                std::vector<Synapse>& recorded = probe.recorded[zone][segment.born];
+                const Vector<Synapse>& present = segment.synapses;
+                Vector<Recorded>& known = probe.recorded[zone];
+                while (k < known.size() && known[k].born != segment.born) known.erase(k);
+                if (k == known.size()) known.push_back({segment.born, {}});
+                Vector<Synapse>& recorded = known[k].synapses;
                 if (std::equal(present.begin(), present.end(), recorded.begin(), recorded.end(), are_same)) continue;
                 recorded = present;
                 for (const Synapse& synapse : present)
@@ -115,8 +119,7 @@ private:
     }
 
     // A segment at rest follows its cell, which may lag behind.
-    template <class Look>
-    void peek(ZoneName zone, const Segment& segment, Look look) {
+    void peek(ZoneName zone, const Segment& segment, Callback<void(int)> look) {
         if (segment.compartment) compartments_.peek(zone, segment, look);
         else subjects_.front().population->peek(segment.cell, [&] { compartments_.peek(zone, segment, look); });
     }
@@ -130,7 +133,7 @@ private:
     const Segment* chosen(const Zone& zone, const Probe& probe) const {
         const Ints& own = zone.on_cell[probe.cell];
         if (probe.segment != STRONGEST)
-            return probe.segment < int(own.size()) ? &zone.segments[own[probe.segment]] : nullptr;
+            return probe.segment < own.size() ? &zone.segments[own[probe.segment]] : nullptr;
         const auto strength = [&](int id) {
             const int compartment = zone.segments[id].compartment;
             return compartment ? compartments_.voltage(compartment) : -INFINITY;
@@ -144,9 +147,9 @@ private:
     Compartments& compartments_;
     File requests_, samples_;
     Log &voltages_, &synapses_;
-    std::vector<Block> blocks_;
-    std::vector<Subject> subjects_;
-    std::vector<const Real*> segment_;
+    Vector<Block> blocks_;
+    Vector<Subject> subjects_;
+    Vector<const Real*> segment_;
     int32_t count_ = 0;  // of the requests so far
 };
 

@@ -1,8 +1,6 @@
 // Events on their way to disk. recording.py has the layout of each kind.
 #pragma once
 
-#include <memory>
-
 #include "support/functions.h"
 #include "support/layer.h"
 
@@ -12,77 +10,78 @@ namespace dendritic {
 // their block, so that their order does not depend on the threads. It ignores them unless the job asked for it.
 class Log {
 public:
-    Log(const Layer& layer, const std::string& path, bool is_kept)
-        : layer_(layer), file_(is_kept ? std::make_unique<File>(path, "ab") : nullptr), lanes_(layer.blocks) {}
+    Log(const Layer& layer, File* file) : layer_(layer), file_(file), lanes_(layer.blocks) {}
 
     template <class... Fields>
     void add(Fields... fields) {
         static_assert(((sizeof fields == 4) && ...));
-        if (!file_) return;
-        Lane& lane = lanes_[std::max(layer_.block, 0)];
-        (lane.words.push_back(functions::same_bits<uint32_t>(fields)), ...);
-        if (lane.steps.empty() || lane.steps.back().step != layer_.now) lane.steps.push_back({layer_.now, 0});
-        lane.steps.back().end = lane.words.size();
+        const uint32_t words[] = {functions::same_bits<uint32_t>(fields)...};
+        if (file_) append(words, sizeof...(fields));
     }
 
     // Between two epochs.
     void flush() {
-        struct Run {
-            int32_t step;
-            const uint32_t *first, *last;
-        };
-        std::vector<Run> runs;
-        for (const Lane& lane : lanes_) {
-            const uint32_t* first = lane.words.data();
-            for (const Step& step : lane.steps)
-                first = runs.emplace_back(Run{step.step, first, &lane.words[0] + step.end}).last;
+        Vector<uint32_t> words;
+        for (int step = NEVER, next; step < INT_MAX; step = next) {
+            next = INT_MAX;
+            for (Lane& lane : lanes_) {
+                for (; lane.done < lane.steps.size() && lane.steps[lane.done].step <= step; ++lane.done) {
+                    const Step& own = lane.steps[lane.done];
+                    words.append(lane.words.data() + own.first, lane.words.data() + own.last);
+                }
+                if (lane.done < lane.steps.size()) next = std::min(next, lane.steps[lane.done].step);
+            }
         }
-        if (runs.empty()) return;
-        const auto by_step = [](const Run& a, const Run& b) { return a.step < b.step; };
-        if (!std::is_sorted(runs.begin(), runs.end(), by_step)) std::stable_sort(runs.begin(), runs.end(), by_step);
-        std::vector<uint32_t> words;
-        for (const Run& run : runs) words.insert(words.end(), run.first, run.last);
-        file_->write(words.data(), words.size());
-        file_->flush();
+        if (words.empty()) return;
+        file_->write(words.data(), words.size() * sizeof(uint32_t));
         for (Lane& lane : lanes_) {
             lane.words.clear();
             lane.steps.clear();
+            lane.done = 0;
         }
     }
 
 private:
     struct Step {
         int32_t step;
-        size_t end;  // of its words
+        int first, last;  // of its words
     };
     struct alignas(64) Lane {
-        std::vector<uint32_t> words;
-        std::vector<Step> steps;
+        Vector<uint32_t> words;
+        Vector<Step> steps;
+        int done = 0;  // the steps that have been written
     };
 
+    void append(const uint32_t* words, int count) {
+        Lane& lane = lanes_[std::max(layer_.block, 0)];
+        if (lane.steps.empty() || lane.steps.back().step != layer_.now)
+            lane.steps.push_back({layer_.now, lane.words.size(), 0});
+        lane.words.append(words, words + count);
+        lane.steps.back().last = lane.words.size();
+    }
+
     const Layer& layer_;
-    const std::unique_ptr<File> file_;
-    std::vector<Lane> lanes_;
+    File* const file_;  // null unless it is kept
+    Vector<Lane> lanes_;
 };
 
 class Logs {
 public:
-    Logs(const Layer& layer, const Reader& job, std::string folder)
-        : layer_(layer), folder_(std::move(folder)), kept_(job.words("record")) {}
+    Logs(const Layer& layer, const Reader& job) : layer_(layer), kept_(job.words("record")) {}
 
-    SETTING_UP Log& open(const std::string& name) {
-        return logs_.emplace_back(layer_, folder_ + "/" + name, std::count(kept_.begin(), kept_.end(), name));
+    SETTING_UP Log& open(Name name) {
+        logs_.push_back(new Log(layer_, kept_.find(name) < kept_.size() ? new File(name, "ab") : nullptr));
+        return *logs_.back();
     }
 
     void flush() {
-        for (Log& log : logs_) log.flush();
+        for (Log* log : logs_) log->flush();
     }
 
 private:
     const Layer& layer_;
-    const std::string folder_;
-    const std::vector<std::string> kept_;
-    std::deque<Log> logs_;
+    const Vector<Name> kept_;
+    Vector<Log*> logs_;
 };
 
 }  // namespace dendritic

@@ -7,8 +7,8 @@ namespace dendritic {
 
 class Stimuli {
 public:
-    Stimuli(Layer& layer, const Reader& job, const std::string& folder, const Zone* zones, Populations& populations,
-            Compartments& compartments, Events& events, Wiring& wiring, Rule* rule)
+    SETTING_UP Stimuli(Layer& layer, const Reader& job, const Zone* zones, Populations& populations,
+                       Compartments& compartments, Events& events, Wiring& wiring, Rule* rule)
         : layer_(layer),
           zones_(zones),
           compartments_(compartments),
@@ -16,8 +16,8 @@ public:
           wiring_(wiring),
           rule_(rule),
           alive_(layer.values(job.word("alive"))),
-          file_(folder + "/stimuli", "rb") {
-        for (const std::string& key : job.words("driven")) {
+          file_("stimuli", "rb") {
+        for (Name key : job.words("driven")) {
             const Variable& variable = layer.find(key);
             const Population& changed = *populations.find(variable.group);
             const CatchUp wake(layer, job, key + ":wakes", changed, populations, compartments, events);
@@ -30,8 +30,9 @@ public:
 
     // Those of this step. What belongs to no block of a divided layer is applied at once.
     void post() {
-        for (; has(0) && coming_.front().step <= layer_.now; coming_.pop_front()) {
-            const auto [step, kind, index, amount] = coming_.front();
+        int posted = 0;
+        for (; has(posted) && coming_[posted].step <= layer_.now; ++posted) {
+            const auto [step, kind, index, amount] = coming_[posted];
             if (kind == Stimulus::ELEMENT_END) {
                 events_.post_to_all({Event::STIMULUS, int(kind), index, amount});
                 continue;
@@ -40,11 +41,12 @@ public:
             if (block < 0) apply(kind, index, amount);
             else events_.post(block, {Event::STIMULUS, int(kind), index, amount});
         }
+        coming_.erase(0, posted);
     }
 
     // The last step, up to `last`, until which learning stays as it is in this step.
     int steady_until(int last) {
-        for (size_t k = 0; has(k) && coming_[k].step <= last; ++k)
+        for (int k = 0; has(k) && coming_[k].step <= last; ++k)
             if (coming_[k].kind == Stimulus::LEARNING && coming_[k].step > layer_.now) return coming_[k].step - 1;
         return last;
     }
@@ -57,8 +59,8 @@ public:
         case Stimulus::ELEMENT_END: return compartments_.record_currents(layer_.block);
         case Stimulus::DEATH: alive_[index] = 0; return;
         case Stimulus::INPUT: return wiring_.input(index, amount);
-        case Stimulus::AFFERENT: return wiring_.send("afferents", index, amount);
-        case Stimulus::FEEDBACK: return wiring_.send("feedback", index, amount);
+        case Stimulus::AFFERENT: return wiring_.send(wiring_.of_afferents, index, amount);
+        case Stimulus::FEEDBACK: return wiring_.send(wiring_.of_feedback, index, amount);
         case Stimulus::BASAL_RELEASE:
         case Stimulus::APICAL_RELEASE:
             return wiring_.zone(zone_of(kind)).release(zones_[zone_of(kind)].loaded.at(index), 0, amount);
@@ -93,9 +95,9 @@ private:
         }
     }
 
-    bool has(size_t position) {
+    bool has(int position) {
         for (StimulusEvent next; coming_.size() <= position && !has_ended_;) {
-            has_ended_ = !file_.read(&next);
+            has_ended_ = !file_.read(&next, sizeof next);
             if (!has_ended_) coming_.push_back(next);
         }
         return position < coming_.size();
@@ -108,9 +110,9 @@ private:
     Wiring& wiring_;
     Rule* const rule_;
     Real* const alive_;
-    std::vector<Driven> driven_;
+    Vector<Driven> driven_;
     File file_;
-    std::deque<StimulusEvent> coming_;
+    Vector<StimulusEvent> coming_;
     bool has_ended_ = false;
 };
 

@@ -14,7 +14,7 @@ namespace dendritic {
 
 class AdaptiveSteps {
 public:
-    AdaptiveSteps(Layer& layer, const Reader& job, const std::string& group, const std::deque<Noise>& noises)
+    SETTING_UP AdaptiveSteps(Layer& layer, const Reader& job, Name group, const Vector<Noise>& noises)
         : batch_size(job.integer(group + ":batch_size")),
           longest(job.integer(group + ":longest_step")),
           layer_(layer),
@@ -90,8 +90,7 @@ public:
     }
 
     // Calls `look` while the member is up to date, and leaves it as it was.
-    template <class Look>
-    void peek(int member, Look look) {
+    void peek(int member, Callback<void()> look) {
         const int batch = member / batch_size;
         if (lists_[batch] == SHORT) return look();
         const Restorer restorer(variables_, layer_.cells, first_of(batch), first_of(batch + 1));
@@ -101,7 +100,7 @@ public:
 
     int members_taking_short_steps() const { return lists_.all_taking_short_steps() * batch_size; }
 
-    void save(Writer& out) {
+    SETTING_UP void save(Writer& out) {
         Ints lengths(batches_), clocks = woken_;
         for (int batch = 0; batch < batches_; ++batch)
             if ((lengths[batch] = step_length(batch))) clocks[batch] = clock(lists_[batch], layer_.now - 1);
@@ -124,8 +123,8 @@ private:
         explicit Task(int most) : suspects(most), due(StepLists::POWERS, BatchList(most)), change(most) {}
 
         BatchList suspects;
-        std::vector<BatchList> due;  // for each power of two
-        std::vector<Real> change;
+        Vector<BatchList> due;  // for each power of two
+        Vector<Real> change;
     };
 
     int first_of(int batch) const { return batch * batch_size; }
@@ -134,7 +133,7 @@ private:
     int clock(int power, int step) const { return step - step % (layer_.tick << power) + 1; }
 
     // A stored long step that would end out of turn is cut short.
-    void restore(const Reader& in) {
+    SETTING_UP void restore(const Reader& in) {
         Ints lengths(batches_);
         in.restore(group_ + ":stride", lengths);
         in.restore(group_ + ":clock", woken_);
@@ -247,18 +246,18 @@ private:
     }
 
     const Layer& layer_;
-    const std::string group_;
+    const Name group_;
     const int batches_, in_column_;
-    const std::unique_ptr<BatchLoops> loops_;
-    const std::deque<Noise>& noises_;
-    const std::vector<Variable> variables_;
-    std::vector<const Real*> of_members_;  // the constants too
+    BatchLoops* const loops_;
+    const Vector<Noise>& noises_;
+    const Vector<Variable> variables_;
+    Vector<const Real*> of_members_;  // the constants too
     Tolerance tolerance_;
     // For long steps of 1, 2, 3... ticks: how far noise may move each variable, and the one with a threshold.
-    const std::vector<Real> slack_, margins_;
+    const Vector<Real> slack_, margins_;
     Ints woken_;  // for a batch that takes short steps, the first of them since its last event
     StepLists lists_;
-    std::vector<Task> tasks_;
+    Vector<Task> tasks_;
 };
 
 }  // namespace dendritic

@@ -9,14 +9,14 @@ namespace dendritic {
 class CatchUp {
 public:
     // The job's entry `key` lists the groups that depend on the variables, which belong to `changed`.
-    CatchUp(const Layer& layer, const Reader& job, const std::string& key, const Population& changed,
-            Populations& populations, Compartments& compartments, Events& events)
+    SETTING_UP CatchUp(const Layer& layer, const Reader& job, Name key, const Population& changed,
+                       Populations& populations, Compartments& compartments, Events& events)
         : layer_(layer), events_(events), width_(changed.width) {
-        for (const std::string& name : job.words(key)) {
+        for (Name name : job.words(key)) {
             if (name == compartments.name) compartments_ = &compartments;
-            else if (auto& adaptive = populations.find(name)->adaptive; !adaptive) continue;
-            else if (name == changed.name) own_ = &*adaptive;
-            else others_.push_back(&*adaptive);
+            else if (AdaptiveSteps* adaptive = populations.find(name)->adaptive; !adaptive) continue;
+            else if (name == changed.name) own_ = adaptive;
+            else others_.push_back(adaptive);
         }
     }
 
@@ -55,7 +55,7 @@ private:
     Events& events_;
     const int width_;
     AdaptiveSteps* own_ = nullptr;
-    std::vector<AdaptiveSteps*> others_;
+    Vector<AdaptiveSteps*> others_;
     Compartments* compartments_ = nullptr;
 };
 

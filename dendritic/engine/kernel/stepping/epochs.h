@@ -7,8 +7,6 @@
 // An undivided layer is one block, which delivers all its own spikes. Threads then share the loops within each step.
 #pragma once
 
-#include <exception>
-
 #include "stepping/history.h"
 #include "stepping/simulation.h"
 #include "stepping/thread_pool.h"
@@ -17,22 +15,19 @@ namespace dendritic {
 
 class Epochs {
 public:
-    Epochs(Simulation& simulation, const Reader& job)
+    SETTING_UP Epochs(Simulation& simulation, const Reader& job)
         : simulation_(simulation),
           layer_(simulation.layer),
-          populations_(simulation.populations.all.begin(), simulation.populations.all.end()),
+          populations_(simulation.populations.all),
           compartments_(simulation.compartments),
           wiring_(simulation.wiring),
-          rule_(simulation.rule.get()),
+          rule_(simulation.rule),
           is_tuned_(job.integer("tuned")),
           longest_(layer_.is_divided() ? job.integer("longest_epoch") : layer_.tick),
           history_(layer_, simulation.populations),
           blocks_(layer_.blocks),
           fired_at_(layer_.tick),
-          on_plateau_([this](ZoneName zone, int segment, bool begins) {
-              if (rule_) (begins ? rule_->on_plateau : rule_->on_plateau_end)(Place::of_segment(zone, segment));
-          }),
-          threads(is_tuned_ ? job.integer("threads") : 1, [this] { return draw_ahead(); }) {
+          threads(is_tuned_ ? job.integer("threads") : 1, *new auto([this] { return draw_ahead(); })) {
         for (Block& block : blocks_) block.fired.resize(populations_.size());
         leader_.fired.resize(populations_.size());
     }
@@ -51,8 +46,7 @@ public:
 
     void begin_brians_step() {
         integrate(0);
-        for (size_t kind = 0; kind < populations_.size(); ++kind)
-            populations_[kind].get().tell_brian(blocks_[0].fired[kind]);
+        for (int kind = 0; kind < populations_.size(); ++kind) populations_[kind].tell_brian(blocks_[0].fired[kind]);
     }
 
     void end_brians_step() {
@@ -68,16 +62,15 @@ public:
 private:
     static constexpr int TICKS_BETWEEN_CHECKS = 251;     // a prime, so as to visit every phase of an element
     static constexpr int LEAST_MEMBERS_TO_SHARE = 4096;  // with fewer, handing over costs what it saves
-    static constexpr size_t LEAST_EDITS_TO_SHARE = 128;
+    static constexpr int LEAST_EDITS_TO_SHARE = 128;
 
     struct Spike {
         int32_t step, population, member;
     };
     struct alignas(64) Block {
-        std::vector<Ints> fired;      // in this step, for each population
-        std::vector<Spike> outgoing;  // in this epoch
-        size_t next_event = 0;
-        std::exception_ptr failure;
+        Vector<Ints> fired;      // in this step, for each population
+        Vector<Spike> outgoing;  // in this epoch
+        int next_event = 0;
     };
 
     // The leader's part, before the blocks'.
@@ -94,7 +87,7 @@ private:
     // All that belongs to no block.
     void lead_step() {
         advance_whole_layer();
-        for (size_t kind = 0; kind < populations_.size(); ++kind) {
+        for (int kind = 0; kind < populations_.size(); ++kind) {
             leader_.fired[kind].clear();
             if (Population& population = populations_[kind]; !population.width)
                 population.find_spikes(0, leader_.fired[kind]);
@@ -108,7 +101,7 @@ private:
 
     void post_input() {
         simulation_.stimuli.post();
-        for (int number = 0; number < int(simulation_.poisson.size()); ++number)
+        for (int number = 0; number < simulation_.poisson.size(); ++number)
             simulation_.poisson[number].draw([&](int block, int member) {
                 if (block < 0) simulation_.poisson[number].strike(member);
                 else simulation_.events.post(block, {Event::POISSON, number, member});
@@ -124,21 +117,17 @@ private:
         layer_.now = first;
         blocks_[block].outgoing.clear();
         blocks_[block].next_event = 0;
-        try {
-            prefetch(block, last + 1 - first);
-            for (; layer_.now <= last; ++layer_.now) {
-                integrate(block);
-                exchange(block);
-            }
-        } catch (...) {
-            blocks_[block].failure = std::current_exception();
+        prefetch(block, last + 1 - first);
+        for (; layer_.now <= last; ++layer_.now) {
+            integrate(block);
+            exchange(block);
         }
     }
 
     // In a large layer a block has left the cache since its last epoch. Fetching its scattered parts together takes
     // little longer than fetching one.
     PREFETCHING void prefetch(int block, int steps) {
-        const std::vector<Event>& events = simulation_.events.of(block);
+        const Vector<Event>& events = simulation_.events.of(block);
         for (const Event& event : events) {
             const Zone& zone = simulation_.zones[event.number & 1];
             if (event.kind == Event::POISSON) simulation_.poisson[event.number].prefetch(event.index);
@@ -154,7 +143,7 @@ private:
 
     // In place of Brian2's state updates and thresholds.
     void integrate(int block) {
-        const int first_task = block, last_task = layer_.is_divided() ? block + 1 : populations_.front().get().tasks();
+        const int first_task = block, last_task = layer_.is_divided() ? block + 1 : populations_.front().tasks();
         go_to(History::before);
         if (layer_.is_divided()) advance(block);
         else {
@@ -189,7 +178,7 @@ private:
 
     // On the plain path Brian2 has integrated the step.
     void follow_brian() {
-        for (size_t kind = 0; kind < populations_.size(); ++kind) {
+        for (int kind = 0; kind < populations_.size(); ++kind) {
             Population& population = populations_[kind];
             population.take_brians_spikes(blocks_[0].fired[kind]);
             for (int task = 0; layer_.is_tick() && task < population.tasks(); ++task) population.renew_noise(task);
@@ -209,18 +198,20 @@ private:
             rule_->after_spikes(blocks_[block].fired.front());
             rule_->tick(block);
         }
-        compartments_.couple(block, on_plateau_);
+        compartments_.couple(block, [this](ZoneName zone, int segment, bool begins) {
+            if (rule_) (begins ? rule_->on_plateau : rule_->on_plateau_end)(Place::of_segment(zone, segment));
+        });
         if (delivers_all) wiring_.deliver_between_blocks();  // the hooks' calls without a delay
         simulation_.probes.sample(block);
     }
 
     void fire(Block& block) {
-        for (int kind = 0; kind < int(block.fired.size()); ++kind) {
+        for (int kind = 0; kind < block.fired.size(); ++kind) {
             if (block.fired[kind].empty()) continue;
             for (const int member : block.fired[kind]) {
                 if (is_tuned_) {
                     simulation_.before_reset[kind](member);
-                    populations_[kind].get().reset(member);
+                    populations_[kind].reset(member);
                 }
                 wiring_.send_within_block(kind, member);
                 if (layer_.is_divided() && &block != &leader_) block.outgoing.push_back({layer_.now, kind, member});
@@ -231,8 +222,8 @@ private:
     }
 
     void take_events(int block) {
-        const std::vector<Event>& events = simulation_.events.of(block);
-        size_t& next = blocks_[block].next_event;
+        const Vector<Event>& events = simulation_.events.of(block);
+        int& next = blocks_[block].next_event;
         for (; next < events.size() && events[next].step == layer_.now; ++next) take(events[next]);
     }
 
@@ -255,8 +246,6 @@ private:
     void conclude(int first, int last) {
         layer_.block = -1;
         layer_.moment = 0;
-        for (const Block& block : blocks_)
-            if (block.failure) std::rethrow_exception(block.failure);
         if (layer_.is_divided()) pass_on_spikes(first, last);
         layer_.now = last;
         if (rule_) rule_->end_epoch();
@@ -270,7 +259,7 @@ private:
         for (const Block& block : blocks_)
             for (const Spike& spike : block.outgoing) fired_at_[spike.step - first].push_back(spike);
         for (layer_.now = first; layer_.now <= last; ++layer_.now) {
-            std::vector<Spike>& spikes = fired_at_[layer_.now - first];
+            Vector<Spike>& spikes = fired_at_[layer_.now - first];
             for (const Spike& spike : spikes) wiring_.send_between_blocks(spike.population, spike.member);
             spikes.clear();
         }
@@ -290,7 +279,7 @@ private:
 
     void update_indexes() {
         for (Zone& zone : simulation_.zones) {
-            if (const size_t edits = zone.touched.waiting() + zone.conducting.waiting()) {
+            if (const int edits = zone.touched.waiting() + zone.conducting.waiting()) {
                 const int shares = edits >= LEAST_EDITS_TO_SHARE ? threads.size() : 1;
                 threads.run_once(shares, shares > 1, [&zone, shares](int share) {
                     zone.touched.apply_waiting(share, shares);
@@ -317,7 +306,7 @@ private:
 
     Simulation& simulation_;
     Layer& layer_;
-    const std::vector<std::reference_wrapper<Population>> populations_;  // quicker to go through than their deque
+    const Vector<Population>& populations_;
     Compartments& compartments_;
     Wiring& wiring_;
     Rule* const rule_;
@@ -325,10 +314,9 @@ private:
     const int longest_;  // epoch, in steps
     const History history_;
     int first_ = 0;  // step of this epoch
-    std::vector<Block> blocks_;
-    Block leader_;                              // for the spikes of the whole layer's populations
-    std::vector<std::vector<Spike>> fired_at_;  // each step of the epoch
-    const Compartments::OnPlateau on_plateau_;
+    Vector<Block> blocks_;
+    Block leader_;                    // for the spikes of the whole layer's populations
+    Vector<Vector<Spike>> fired_at_;  // each step of the epoch
 
 public:
     ThreadPool threads;  // last, as its helpers begin at once

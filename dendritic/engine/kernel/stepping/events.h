@@ -34,7 +34,7 @@ public:
         for (int block = 0; block < layer_.blocks; ++block) post(block, event);
     }
 
-    const std::vector<Event>& of(int block) const { return blocks_[block].events; }
+    const Vector<Event>& of(int block) const { return blocks_[block].events; }
 
     void clear() {
         for (Block& block : blocks_) block.events.clear();
@@ -42,11 +42,11 @@ public:
 
 private:
     struct alignas(64) Block {
-        std::vector<Event> events;
+        Vector<Event> events;
     };
 
     const Layer& layer_;
-    std::vector<Block> blocks_;
+    Vector<Block> blocks_;
 };
 
 }  // namespace dendritic

@@ -27,7 +27,7 @@ public:
     }
 
 private:
-    std::vector<Real*> variables_;
+    Vector<Real*> variables_;
 };
 
 }  // namespace dendritic

@@ -11,31 +11,35 @@ namespace dendritic {
 
 class Peaks {
 public:
-    Peaks(const Reader& job, std::string key, size_t count) : key_(std::move(key)), adopted_(count), reported_(count) {
-        if (job.has(key_)) job.restore(key_, adopted_);
-        std::copy(adopted_.begin(), adopted_.end(), reported_.begin());
+    Peaks(const Reader& job, Name key, int count) : key_(key), adopted_(count), reported_(count) {
+        job.restore(key_, adopted_);
+        for (int k = 0; k < count; ++k) reported_[k] = adopted_[k];
     }
 
-    Real operator[](size_t k) const { return adopted_[k]; }
+    Real operator[](int k) const { return adopted_[k]; }
 
-    void report(size_t k, Real value) {
+    void report(int k, Real value) {
         Real known = reported_[k].load(std::memory_order_relaxed);
         while (value > known && !reported_[k].compare_exchange_weak(known, value, std::memory_order_relaxed)) continue;
     }
 
     // While nobody reports. Returns whether any has risen.
     bool adopt() {
-        if (std::equal(adopted_.begin(), adopted_.end(), reported_.begin())) return false;
-        std::copy(reported_.begin(), reported_.end(), adopted_.begin());
-        return true;
+        bool has_risen = false;
+        for (int k = 0; k < adopted_.size(); ++k) {
+            if (adopted_[k] == reported_[k]) continue;
+            adopted_[k] = reported_[k];
+            has_risen = true;
+        }
+        return has_risen;
     }
 
     void save(Writer& out) const { out.put(key_, adopted_); }
 
 private:
-    const std::string key_;
-    std::vector<Real> adopted_;
-    std::vector<std::atomic<Real>> reported_;
+    const Name key_;
+    Vector<Real> adopted_;
+    Vector<std::atomic<Real>> reported_;
 };
 
 }  // namespace dendritic

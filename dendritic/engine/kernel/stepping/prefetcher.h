@@ -2,6 +2,8 @@
 // to foresee, and in a large layer they are not in its cache.
 #pragma once
 
+#include <array>
+
 #include "support/generated.h"
 
 namespace dendritic {

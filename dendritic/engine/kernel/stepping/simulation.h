@@ -9,33 +9,33 @@ namespace dendritic {
 
 class Simulation {
 public:
-    Simulation(const Reader& job, Bindings bindings, const std::string& folder)
-        : layer(job, std::move(bindings)),
+    SETTING_UP Simulation(const Reader& job, const Bindings& bindings)
+        : layer(job, bindings),
           code(event_code(layer, job)),
-          logs(layer, job, folder),
+          logs(layer, job),
           events(layer),
           zones{{layer, job, "basal"}, {layer, job, "apical"}},
           populations(layer, job, code, logs),
           compartments(layer, job, zones, populations.principal(), logs),
           queues(layer, job, zones),
           rule(job.integer("plastic")
-                   ? std::make_unique<Rule>(layer, job, code, zones, populations, compartments, queues, events, logs)
+                   ? new Rule(layer, job, code, zones, populations, compartments, queues, events, logs)
                    : nullptr),
-          wiring(layer, job, code, zones, populations, compartments, queues, events, logs, rule.get()),
-          probes(layer, job, folder, zones, populations, compartments, logs),
-          stimuli(layer, job, folder, zones, populations, compartments, events, wiring, rule.get()) {
+          wiring(layer, job, code, zones, populations, compartments, queues, events, logs, rule),
+          probes(layer, job, zones, populations, compartments, logs),
+          stimuli(layer, job, zones, populations, compartments, events, wiring, rule) {
         for (Population& population : populations.all) {
-            const auto catch_up_for = [&](const std::string& key) {
+            const auto catch_up_for = [&](Name key) {
                 return CatchUp(layer, job, key, population, populations, compartments, events);
             };
             before_reset.push_back(catch_up_for(population.name + ":reset_wakes"));
-            for (const std::string& name : job.words(population.name + ":poisson")) {
-                const std::string key = population.name + ":poisson." + name;
-                poisson.emplace_back(layer, job, key, layer.find(population.name + "." + name),
-                                     catch_up_for(key + ".wakes"));
+            for (Name name : job.words(population.name + ":poisson")) {
+                const Name key = population.name + ":poisson." + name;
+                new (poisson.extend())
+                    Poisson(layer, job, key, layer.find(population.name + "." + name), catch_up_for(key + ".wakes"));
             }
         }
-        for (const std::string& key : job.words("potentials")) potentials_.push_back(layer.values(key));
+        for (Name key : job.words("potentials")) potentials_.push_back(layer.values(key));
     }
 
     // Leave nothing lagging, as is needed before the equations' constants change.
@@ -49,11 +49,11 @@ public:
 
     // Between two epochs. The run can go on afterwards, as one that is restored from this would.
     SETTING_UP void save(Writer& out) {
-        if (auto& adaptive = populations.principal().adaptive) adaptive->cut_hurried_steps();
+        if (AdaptiveSteps* adaptive = populations.principal().adaptive) adaptive->cut_hurried_steps();
         compartments.save(out, [&](int in_use) {
             for (const Variable& variable : layer.bindings.reals)
                 if (variable.is_state)
-                    out.put(variable.key(), variable.values,
+                    out.put(variable.key, variable.values,
                             variable.group == compartments.name ? in_use : variable.size);
             for (const Zone& zone : zones) zone.save(out);
         });
@@ -67,11 +67,11 @@ public:
     void check_stability() const {
         constexpr Real MOST_VOLTS = 0.25, MOST = 1e30;
         for (const Variable& variable : layer.bindings.reals) {
-            if (!variable.is_state || variable.name == "step.change") continue;
-            const Real limit = std::count(potentials_.begin(), potentials_.end(), variable.values) ? MOST_VOLTS : MOST;
+            if (!variable.is_state || !std::strcmp(variable.name.c_str(), "step.change")) continue;
+            const Real limit = potentials_.find(variable.values) < potentials_.size() ? MOST_VOLTS : MOST;
             const auto check = [&](int first, int last) {
                 if (any_where(first, last, [&](int i) { return !(std::abs(variable.values[i]) < limit); }))
-                    throw std::range_error(variable.name);
+                    stop(Exit::UNSTABLE, "%s", variable.name.c_str());
             };
             if (variable.group != compartments.name) check(0, variable.size);
             else
@@ -87,15 +87,15 @@ public:
     Populations populations;
     Compartments compartments;
     Queues queues;
-    const std::unique_ptr<Rule> rule;  // none if it could have no effect
+    Rule* const rule;  // none if it could have no effect
     Wiring wiring;
     Probes probes;
     Stimuli stimuli;
-    std::vector<CatchUp> before_reset;  // for each population
-    std::vector<Poisson> poisson;
+    Vector<CatchUp> before_reset;  // for each population
+    Vector<Poisson> poisson;
 
 private:
-    std::vector<const Real*> potentials_;
+    Vector<const Real*> potentials_;
 };
 
 }  // namespace dendritic

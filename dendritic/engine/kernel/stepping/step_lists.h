@@ -3,8 +3,6 @@
 // A length is given as SHORT, or as the power of two of its ticks.
 #pragma once
 
-#include <numeric>
-
 #include "support/generated.h"
 
 namespace dendritic {
@@ -14,13 +12,10 @@ public:
     static constexpr int SHORT = -1, POWERS = __builtin_ctz(LONGEST_STEP) + 1;
 
     // All begin with short steps. The number `in_a_task` is a multiple of 64.
-    StepLists(int batches, int in_a_task) : in_a_task_(in_a_task), lists_(batches, SHORT) {
-        for (int first = 0; first < batches; first += in_a_task) {
-            Ints own(std::min(in_a_task, batches - first));
-            std::iota(own.begin(), own.end(), first);
-            short_.push_back({own});
-        }
-        for (std::vector<uint64_t>& bits : long_) bits.resize(tasks() * in_a_task / BITS);
+    SETTING_UP StepLists(int batches, int in_a_task)
+        : in_a_task_(in_a_task), lists_(batches, SHORT), short_((batches + in_a_task - 1) / in_a_task) {
+        for (int batch = 0; batch < batches; ++batch) short_[task_of(batch)].batches.push_back(batch);
+        for (Vector<uint64_t>& bits : long_) bits.resize(tasks() * in_a_task / BITS);
         hurried_ = long_[0];
     }
 
@@ -37,19 +32,16 @@ public:
     }
 
     // In no particular order. One that begins to take long steps is listed until it is dropped.
-    Batches taking_short_steps(int task) const {
-        return {short_[task].batches.data(), int(short_[task].batches.size())};
-    }
+    Batches taking_short_steps(int task) const { return {short_[task].batches.data(), short_[task].batches.size()}; }
 
     void drop_long_steppers(int task) {
-        Ints& own = short_[task].batches;
-        own.erase(std::remove_if(own.begin(), own.end(), [&](int batch) { return lists_[batch] != SHORT; }), own.end());
+        short_[task].batches.keep_if([&](int batch) { return lists_[batch] == SHORT; });
     }
 
     PREFETCHING void prefetch(int task) const {
-        const int first = task * in_a_task_, last = std::min<int>(lists_.size(), first + in_a_task_);
+        const int first = task * in_a_task_, last = std::min(lists_.size(), first + in_a_task_);
         for (int batch = first; batch < last; batch += CACHE_LINE) __builtin_prefetch(&lists_[batch]);
-        for (const std::vector<uint64_t>& bits : long_)
+        for (const Vector<uint64_t>& bits : long_)
             for (int batch = first; batch < last; batch += 8 * CACHE_LINE) __builtin_prefetch(&bits[batch / BITS]);
     }
 
@@ -80,7 +72,7 @@ public:
     }
 
     void forget_hurried(int task) {
-        std::fill_n(&hurried_[task * in_a_task_ / BITS], in_a_task_ / BITS, 0);
+        std::memset(&hurried_[task * in_a_task_ / BITS], 0, in_a_task_ / CHAR_BIT);
         short_[task].has_hurried = false;
     }
 
@@ -93,10 +85,10 @@ private:
     };
 
     const int in_a_task_;
-    std::vector<int8_t> lists_;
-    std::vector<uint64_t> long_[POWERS];  // a bit for each batch
-    std::vector<uint64_t> hurried_;       // likewise
-    std::vector<List> short_;             // for each task
+    Vector<int8_t> lists_;
+    Vector<uint64_t> long_[POWERS];  // a bit for each batch
+    Vector<uint64_t> hurried_;       // likewise
+    Vector<List> short_;             // for each task
 };
 
 }  // namespace dendritic

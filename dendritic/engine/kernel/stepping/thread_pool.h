@@ -6,32 +6,34 @@
 // for a while.
 #pragma once
 
+#include <pthread.h>
+#include <sched.h>
 #include <time.h>
 
-#include <algorithm>
 #include <atomic>
-#include <chrono>
-#include <condition_variable>
-#include <cstdint>
-#include <functional>
-#include <mutex>
-#include <thread>
-#include <vector>
+
+#include "support/containers.h"
 
 namespace dendritic {
 
+inline double seconds_on(clockid_t clock) {
+    timespec time;
+    clock_gettime(clock, &time);
+    return time.tv_sec + 1e-9 * time.tv_nsec;
+}
+inline double wall_seconds() { return seconds_on(CLOCK_MONOTONIC); }
+
+// Its helpers last as long as the program.
 class ThreadPool {
 public:
-    using Task = std::function<void(int)>;
+    using Task = Callback<void(int)>;
 
     // The first helper calls `spare_work` while it has no task. That does a little, and says if it found any.
-    ThreadPool(int threads, std::function<bool()> spare_work) : runs_(threads), spare_work_(std::move(spare_work)) {
-        for (int helper = 1; helper < threads; ++helper) helpers_.emplace_back([this, helper] { serve(helper); });
-    }
-
-    ~ThreadPool() {
-        stopping_ = true;
-        for (std::thread& helper : helpers_) helper.join();
+    SETTING_UP ThreadPool(int threads, Callback<bool()> spare_work) : runs_(threads), spare_work_(spare_work) {
+        const auto serve = [](void* pool) -> void* { static_cast<ThreadPool*>(pool)->serve(); };
+        for (int helper = 1; helper < threads; ++helper)
+            if (pthread_t thread; const int error = pthread_create(&thread, nullptr, serve, this))
+                stop(Exit::FAILED, "a thread could not be started: %s", std::strerror(error));
     }
 
     int size() const { return runs_.size(); }
@@ -59,23 +61,21 @@ public:
     // While the leader waits for something else, the helpers soon sleep, and the time is not held against them.
     template <class Wait>
     void idle(Wait wait) {
-        const Clock::time_point began = Clock::now();
+        const double began = wall_seconds();
+        pthread_mutex_lock(&idling_);
         is_idle_ = true;
         wait();
-        reviewed_ += Clock::now() - began;
-        const std::lock_guard lock(idling_);
+        reviewed_ += wall_seconds() - began;
         is_idle_ = false;
-        resumed_.notify_all();
+        pthread_mutex_unlock(&idling_);
     }
 
 private:
-    using Clock = std::chrono::steady_clock;
-    using Seconds = std::chrono::duration<double>;
-
     static constexpr int SPINS_BEFORE_YIELDING = 2000;  // some tens of microseconds
     static constexpr int RUNS_BETWEEN_CLOCK_READINGS = 16;
-    static constexpr Seconds REVIEW_PERIOD{0.02}, SHORTEST_REST{0.02}, LONGEST_REST{2.0};
-    static constexpr Seconds LONGEST_IDLING{0.005}, NAP{0.001};
+    static constexpr double REVIEW_PERIOD = 0.02, SHORTEST_REST = 0.02, LONGEST_REST = 2,
+                            LONGEST_IDLING = 0.005;  // seconds
+    static constexpr timespec NAP{0, 1000000};
     static constexpr double LEAST_USEFUL_SHARE = 0.75;  // of the leader's time
 
     struct alignas(8) Range {
@@ -98,33 +98,33 @@ private:
         return -1;
     }
 
-    bool work(size_t thread) {
+    bool work(int thread) {
         int finished = 0;
-        for (size_t k = 0; k < runs_.size(); ++k)
+        for (int k = 0; k < runs_.size(); ++k)
             for (int number; (number = claim(runs_[(thread + k) % runs_.size()], k == 0)) >= 0; ++finished)
                 (*task_)(number);
         if (finished) done_.fetch_add(finished, std::memory_order_release);
         return finished;
     }
 
-    void serve(int thread) {
-        Clock::time_point last_work = Clock::now();
-        while (!stopping_) {
+    [[noreturn]] void serve() {
+        const int thread = ++helpers_;
+        for (double last_work = wall_seconds();;) {
             bool worked = false;
             for (int spin = 0; spin < SPINS_BEFORE_YIELDING && !resting_; ++spin) {
                 const Range own = runs_[thread].left.load(std::memory_order_relaxed);
                 if (own.first < own.last) worked |= work(thread);
                 else if (thread > 1 || !spare_work_()) relax();
             }
-            if (worked) last_work = Clock::now();
-            else if (resting_ || Clock::now() - last_work > LONGEST_IDLING) sleep();
+            if (worked) last_work = wall_seconds();
+            else if (resting_ || wall_seconds() - last_work > LONGEST_IDLING) sleep();
         }
     }
 
     void sleep() {
-        if (!is_idle_) return std::this_thread::sleep_for(NAP);
-        std::unique_lock lock(idling_);
-        resumed_.wait(lock, [this] { return !is_idle_; });
+        if (!is_idle_) return void(nanosleep(&NAP, nullptr));
+        pthread_mutex_lock(&idling_);
+        pthread_mutex_unlock(&idling_);
     }
 
     void wait_for(int64_t goal) {
@@ -134,34 +134,30 @@ private:
             relax();
         }
         const double before = processor_seconds();
-        while (!is_reached()) std::this_thread::yield();
+        while (!is_reached()) sched_yield();
         wasted_ += processor_seconds() - before;
     }
 
     bool helpers_are_at_work() {
-        if (helpers_.empty()) return false;
+        if (size() == 1) return false;
         if (++times_worth_sharing_ % RUNS_BETWEEN_CLOCK_READINGS == 0) review();
         return !resting_;
     }
 
     // Each rest in a row is longer than the last, so that a busy machine is seldom tried.
     void review() {
-        const Seconds elapsed = Clock::now() - reviewed_;
+        const double elapsed = wall_seconds() - reviewed_;
         if (elapsed < (resting_ ? rest_ : REVIEW_PERIOD)) return;
         const double useful = processor_seconds() - processor_at_review_ - wasted_;
-        const bool is_crowded = !resting_ && useful < LEAST_USEFUL_SHARE * elapsed.count();
+        const bool is_crowded = !resting_ && useful < LEAST_USEFUL_SHARE * elapsed;
         if (!resting_) rest_ = std::clamp(is_crowded ? 4 * rest_ : rest_ / 2, SHORTEST_REST / 4, LONGEST_REST);
         resting_ = is_crowded;
-        reviewed_ = Clock::now();
+        reviewed_ = wall_seconds();
         processor_at_review_ = processor_seconds();
         wasted_ = 0;
     }
 
-    static double processor_seconds() {
-        timespec used;
-        clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
-        return used.tv_sec + 1e-9 * used.tv_nsec;
-    }
+    static double processor_seconds() { return seconds_on(CLOCK_THREAD_CPUTIME_ID); }
 
     static void relax() {
 #if defined(__x86_64__)
@@ -169,19 +165,18 @@ private:
 #endif
     }
 
-    std::vector<Run> runs_;
-    const std::function<bool()> spare_work_;
+    Vector<Run> runs_;
+    const Callback<bool()> spare_work_;
     alignas(64) const Task* task_ = nullptr;
     alignas(64) std::atomic<int64_t> done_{0};
     alignas(64) std::atomic<bool> resting_{false};
-    std::atomic<bool> stopping_{false}, is_idle_{false};
-    std::mutex idling_;
-    std::condition_variable resumed_;
+    std::atomic<bool> is_idle_{false};
+    std::atomic<int> helpers_{0};                         // that have begun
+    pthread_mutex_t idling_ = PTHREAD_MUTEX_INITIALIZER;  // the leader holds it while it is idle
     alignas(64) int64_t times_ = 0, times_worth_sharing_ = 0;
-    Clock::time_point reviewed_ = Clock::now();
-    Seconds rest_ = SHORTEST_REST / 4;
+    double reviewed_ = wall_seconds();
+    double rest_ = SHORTEST_REST / 4;
     double processor_at_review_ = processor_seconds(), wasted_ = 0;
-    std::vector<std::thread> helpers_;
 };
 
 }  // namespace dendritic

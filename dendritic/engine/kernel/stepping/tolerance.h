@@ -15,13 +15,12 @@ class Tolerance {
 public:
     static constexpr Real TAKE_BACK_FROM = 4;  // times the allowance
 
-    Tolerance(Layer& layer, const Reader& job, const std::string& group)
+    SETTING_UP Tolerance(Layer& layer, const Reader& job, Name group)
         : share_(job.number("relative_tolerance")),
           ceilings_(job.array<Real>(group + ":ceilings")),
           peaks_(job, group + ":peaks", ceilings_.size()),
           weights_(ceilings_.size()) {
-        for (const std::string& name : job.words(group + ":integrated"))
-            values_.push_back(layer.values(group + "." + name));
+        for (Name name : job.words(group + ":integrated")) values_.push_back(layer.values(group + "." + name));
         weigh();
     }
 
@@ -32,12 +31,12 @@ public:
     static Real implicitness(Real ticks) { return ticks <= 2 ? 0.5 : 1; }
 
     const Real* weights() const { return weights_.data(); }
-    const std::vector<const Real*>& variables() const { return values_; }
+    const Vector<const Real*>& variables() const { return values_; }
     Real share() const { return share_; }
 
     // Take note of the values of some members.
     void observe(int first, int last) {
-        for (size_t k = 0; k < values_.size(); ++k) {
+        for (int k = 0; k < values_.size(); ++k) {
             if (!has_new_peak(k, first, last)) continue;
             for (int i = first; i < last; ++i) peaks_.report(k, std::abs(values_[k][i]));
         }
@@ -54,22 +53,22 @@ private:
     static constexpr Real PLAIN_TICKS = 20;
     static constexpr Real TINY = sizeof(Real) == sizeof(float) ? 1e-30 : 1e-200;
 
-    bool has_new_peak(size_t k, int first, int last) const {
+    bool has_new_peak(int k, int first, int last) const {
         const Real* const values = values_[k];
         const Real peak = peaks_[k];
         return peak < ceilings_[k] && any_where(first, last, [=](int i) { return std::abs(values[i]) > peak; });
     }
 
     void weigh() {
-        for (size_t k = 0; k < weights_.size(); ++k)
+        for (int k = 0; k < weights_.size(); ++k)
             weights_[k] = 1 / std::max(TINY, share_ * std::min(peaks_[k], ceilings_[k]));
     }
 
     const Real share_;
-    const std::vector<Real> ceilings_;
+    const Vector<Real> ceilings_;
     Peaks peaks_;
-    std::vector<Real> weights_;
-    std::vector<const Real*> values_;
+    Vector<Real> weights_;
+    Vector<const Real*> values_;
 };
 
 }  // namespace dendritic

@@ -6,10 +6,10 @@
 // processor can keep track of. They last as long as the program.
 #include <sys/mman.h>
 
-#include <algorithm>
 #include <cstdint>
 #include <cstdlib>
-#include <new>
+
+#include "support/failure.h"
 
 namespace {
 
@@ -19,14 +19,14 @@ std::uintptr_t round_up(std::uintptr_t address, std::size_t unit) { return (addr
 
 void* allocate(std::size_t bytes) {
     void* const block = std::malloc(bytes);
-    if (!block) throw std::bad_alloc();
+    if (!block) dendritic::stop(dendritic::Exit::FAILED, "out of memory");
     return block;
 }
 
 std::uintptr_t allocate_for_good(std::size_t bytes) {
     static thread_local std::uintptr_t next = 0, end = 0;
     if (bytes > end - next) {
-        const std::size_t room = round_up(std::max(bytes, 16 * HUGE_PAGE), HUGE_PAGE);
+        const std::size_t room = round_up(bytes > 16 * HUGE_PAGE ? bytes : 16 * HUGE_PAGE, HUGE_PAGE);
         next = round_up(std::uintptr_t(allocate(room + HUGE_PAGE)), HUGE_PAGE);
         end = next + room;
 #if defined(MADV_HUGEPAGE)

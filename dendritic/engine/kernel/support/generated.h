@@ -1,9 +1,6 @@
 // What the kernel needs of the code that is generated from a model (see the folder templates).
 #pragma once
 
-#include <array>
-#include <cstring>
-
 #include "support/layer.h"
 
 // No turn of the loop that follows depends on another. GCC would unroll a short one in place of vectorising it.
@@ -45,7 +42,7 @@ void each_where(int first, int last, Test test, Visit visit) {
         const int count = std::min(CHUNK, last - first);
         VECTOR_LOOP
         for (int k = 0; k < count; ++k) passed[k] = test(first + k);
-        std::fill_n(passed + count, WORD, 0);
+        std::memset(passed + count, 0, WORD);
         for (int k = 0; k < count; k += WORD)
             for (uint64_t bits = as_bits(passed + k); bits; bits &= bits - 1) visit(first + k + __builtin_ctzll(bits));
     }
@@ -79,13 +76,13 @@ public:
             for (int k = 0; k < AT_ONCE; ++k, bits &= bits - 1) *next++ = first + __builtin_ctzll(bits | 1ULL << 63);
     }
     void clear() { count_ = 0; }
-    operator Batches() const { return {numbers_.data(), int(count_)}; }
+    operator Batches() const { return {numbers_.data(), count_}; }
 
 private:
     static constexpr int AT_ONCE = 16;
 
     Ints numbers_;
-    size_t count_ = 0;
+    int count_ = 0;
 };
 
 // How a step is judged. Its change is the largest of each variable's, times that variable's weight.
@@ -104,7 +101,6 @@ struct Judgement {
 // crossed its threshold. In the others, a batch's change counts as at least the limit if a member is about to.
 class BatchLoops {
 public:
-    virtual ~BatchLoops() = default;
     virtual void step(Batches, BatchList& crossing) = 0;
     virtual void judged_step(Batches, const Judgement&) {}
     virtual void long_step(Batches, Real /* seconds */, Real /* implicitness */, const Judgement&) {}
@@ -113,7 +109,6 @@ public:
 // The tuned loops of any other population. `step` says whether a member has crossed its threshold.
 class MemberLoops {
 public:
-    virtual ~MemberLoops() = default;
     virtual bool step(int first, int last) = 0;
     virtual void judged_step(int, int, const Judgement&) {}
     virtual void long_step(int, int, Real /* seconds */, Real /* implicitness */, const Judgement&) {}
@@ -121,8 +116,8 @@ public:
     virtual void outputs(int, int) {}
 };
 
-std::unique_ptr<BatchLoops> batch_loops(const std::string& group, Layer& layer, const Reader& job);
-std::unique_ptr<MemberLoops> member_loops(const std::string& group, Layer& layer, const Reader& job);
+BatchLoops* batch_loops(Name group, Layer& layer, const Reader& job);
+MemberLoops* member_loops(Name group, Layer& layer, const Reader& job);
 
 // Where in the layer a hook of the rule runs. What is not known there is -1.
 struct Place {
@@ -151,9 +146,9 @@ struct EventCode {
         bool reads_permanence;  // in on_pre, which then has one target
     };
 
-    std::map<std::string, Firing> populations;
-    std::map<std::string, Arrival> projections;
-    std::vector<void (*)(Place)> hooks;  // in the order of the job's list
+    Firing (*of_population)(Name);   // all null if it has none
+    Arrival (*of_projection)(Name);  // likewise
+    Vector<void (*)(Place)> hooks;   // in the order of the job's list
     double (*weight)(Place) = nullptr;
     double (*draw_key)(Place) = nullptr;
 };

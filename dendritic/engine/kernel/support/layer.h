@@ -1,10 +1,7 @@
 // What every part of the kernel shares: the layer's size, the time, and the arrays of its variables.
 #pragma once
 
-#include <algorithm>
 #include <cmath>
-#include <deque>
-#include <memory>
 
 #include "io/archive.h"
 #include "kernel.h"
@@ -18,17 +15,20 @@ enum ZoneName { BASAL, APICAL };
 constexpr ZoneName ZONES[] = {BASAL, APICAL};
 
 struct Variable {
-    std::string group, name;
+    Name group, name, key;  // the key is "group.name"
     Real* values;
     int size;
     bool is_state = false;  // it changes during a run, and so belongs in a checkpoint
-
-    std::string key() const { return group + "." + name; }
 };
 
 struct Bindings {
-    std::deque<Variable> reals;
-    std::map<std::string, std::pair<int32_t*, int>> integers;
+    struct Integers {
+        Name key;
+        int32_t* values;
+    };
+
+    Vector<Variable> reals;
+    Vector<Integers> integers;
 };
 
 constexpr int COLUMNS_IN_A_TASK = 256;
@@ -37,7 +37,7 @@ constexpr int COLUMNS_IN_A_TASK = 256;
 // delay, the layer is divided: each task's columns are a block (see epochs.h). Otherwise the whole layer is one.
 class Layer {
 public:
-    SETTING_UP Layer(const Reader& job, Bindings bound);
+    SETTING_UP Layer(const Reader& job, const Bindings& bound);
 
     int column_of(int cell) const { return cell / cells_per_column; }
     bool is_divided() const { return blocks > 1; }
@@ -53,13 +53,14 @@ public:
     bool is_tick() const { return uint64_t(now) * over_tick_ <= over_tick_ - 1; }
     int ticks() const { return now / tick; }
 
-    SETTING_UP Variable& find(std::string_view key);
-    SETTING_UP Real* values(std::string_view key);
+    SETTING_UP Variable& find(Name key);
+    SETTING_UP Real* values(Name key);
+    SETTING_UP int32_t* integers(Name key) const;  // null if Brian2 has not bound it
 
     // A further variable of the state, which is not among the equations'. It starts at 0.
-    SETTING_UP Real* add(const Reader& job, std::string_view group, std::string_view name, int size);
+    SETTING_UP Real* add(const Reader& job, Name group, Name name, int size);
 
-    SETTING_UP std::vector<Variable> variables_of(std::string_view group) const;
+    SETTING_UP Vector<Variable> variables_of(Name group) const;
 
     const int columns, cells_per_column, cells;
     const int columns_in_a_block, blocks;
@@ -75,13 +76,12 @@ private:
     SETTING_UP Real* allocate(int size);
 
     const uint64_t over_tick_ = UINT64_MAX / tick + 1;
-    std::vector<std::unique_ptr<Real[]>> owned_;
 };
 
 // Some members' values, which are put back when this goes out of scope.
 class Restorer {
 public:
-    Restorer(const std::vector<Variable>& variables, int group_size, int first, int last) {
+    Restorer(const Vector<Variable>& variables, int group_size, int first, int last) {
         for (const Variable& variable : variables) {
             const int sharing = group_size / variable.size;  // members that have one value between them
             for (int i = first / sharing; i <= (last - 1) / sharing; ++i)
@@ -94,7 +94,12 @@ public:
     }
 
 private:
-    std::vector<std::pair<Real*, Real>> kept_;
+    struct Kept {
+        Real* place;
+        Real value;
+    };
+
+    Vector<Kept> kept_;
 };
 
 }  // namespace dendritic

@@ -3,10 +3,9 @@
 // They are the largest cost of a noisy run, and compilers do not vectorise a 64-bit hash well by themselves.
 #pragma once
 
-#include <algorithm>
 #include <cstring>
 
-#if defined(__AVX2__)
+#if defined(__AVX512BW__)
 #include <immintrin.h>
 #endif
 
@@ -54,18 +53,22 @@ inline void draw_normals(uint64_t key, int first, Real* normals) {
     using Bits = uint64_t __attribute__((vector_size(32)));
     using Halves = uint32_t __attribute__((vector_size(32)));
     using Wholes = int32_t __attribute__((vector_size(32)));
+    using Quarters = int16_t __attribute__((vector_size(32)));
+    using Floats = float __attribute__((vector_size(32)));
     using Reals = Real __attribute__((vector_size(8 * sizeof(Real))));
+    constexpr int SWAPPED = 0b10'11'00'01, EVEN = 0b10'00'10'00, ODD = 0b11'01'11'01;  // shuffles
 
+    // The built-ins' usual names would take a second to compile.
     // AVX2 multiplies only halves: the lower two in full, and each by the other's upper one.
     const auto times = [](Bits x, uint64_t factor) {
-        const Halves swapped = Halves(_mm256_shuffle_epi32(__m256i(x), _MM_SHUFFLE(2, 3, 0, 1)));
-        return Bits(_mm256_mul_epu32(__m256i(x), __m256i(Bits{} + factor))) +
+        const Halves swapped = Halves(__builtin_ia32_pshufd256(Wholes(x), SWAPPED));
+        return Bits(__builtin_ia32_pmuludq256(Wholes(x), Wholes(Bits{} + factor))) +
                Bits(Halves(x) * Halves(Bits{} + (factor << 32))) +
                Bits(swapped * Halves(Bits{} + (factor >> 32 << 32)));
     };
     // Each half becomes the sum of its two quarters, less 0x8000 for each.
     const auto summed = [](Bits x) {
-        return __m256(_mm256_madd_epi16(__m256i(x ^ 0x8000800080008000), _mm256_set1_epi16(1)));
+        return Floats(__builtin_ia32_pmaddwd256(Quarters(x ^ 0x8000800080008000), Quarters{} + 1));
     };
 
     // Short loops keep the processor busier than one with a long chain of operations would.
@@ -77,9 +80,9 @@ inline void draw_normals(uint64_t key, int first, Real* normals) {
     }
     for (Bits& x : bits) x = times(x ^ x >> 27, SECOND_FACTOR);
     for (int k = 0; k < NORMALS / 8; ++k) {
-        const __m256 a = summed(bits[2 * k] ^ bits[2 * k] >> 31), b = summed(bits[2 * k + 1] ^ bits[2 * k + 1] >> 31);
-        const Wholes lower = Wholes(_mm256_shuffle_ps(a, b, _MM_SHUFFLE(2, 0, 2, 0)));
-        const Wholes upper = Wholes(_mm256_shuffle_ps(a, b, _MM_SHUFFLE(3, 1, 3, 1)));
+        const Floats a = summed(bits[2 * k] ^ bits[2 * k] >> 31), b = summed(bits[2 * k + 1] ^ bits[2 * k + 1] >> 31);
+        const Wholes lower = Wholes(__builtin_ia32_shufps256(a, b, EVEN));
+        const Wholes upper = Wholes(__builtin_ia32_shufps256(a, b, ODD));
         const Reals eight = __builtin_convertvector(lower + upper + 2, Reals);
         std::memcpy(normals + 8 * k, &eight, sizeof eight);
     }

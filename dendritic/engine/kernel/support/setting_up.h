@@ -1,68 +1,141 @@
-// The parts of archive.h and layer.h that run only at the start. They are compiled once, with the kernel,
-// and not again with each model's generated code.
+// The parts of containers.h, archive.h and layer.h that are compiled once, with the kernel, and not again with each
+// model's generated code.
 #pragma once
 
-#include <sstream>
+#include <cerrno>
 
 #include "support/layer.h"
 
 namespace dendritic {
 namespace {
 
+struct Header {
+    char name[NAME_BYTES];
+    char type;
+    int64_t bytes;
+};
+
 template <class Stored, class T>
-std::vector<T> converted(const std::vector<char>& bytes) {
-    const Stored* values = reinterpret_cast<const Stored*>(bytes.data());
-    return std::vector<T>(values, values + bytes.size() / sizeof(Stored));
+Vector<T> converted(const void* stored, int64_t bytes) {
+    Vector<T> values;
+    const int64_t count = bytes / sizeof(Stored);
+    T* const place = values.extend(count);
+    for (int64_t k = 0; k < count; ++k) place[k] = static_cast<const Stored*>(stored)[k];
+    return values;
 }
 
 // The last value fills the rest, so that one value can set all.
 void load_variable(const Reader& job, Variable& variable) {
-    if (!job.has(variable.key())) return;
-    const auto values = job.array<Real>(variable.key());
-    if (values.empty() || int(values.size()) > variable.size)
-        throw std::runtime_error(variable.key() + " has the wrong length");
-    std::fill(std::copy(values.begin(), values.end(), variable.values), variable.values + variable.size, values.back());
+    if (!job.has(variable.key)) return;
+    const auto values = job.array<Real>(variable.key);
+    if (values.empty() || values.size() > variable.size)
+        stop(Exit::FAILED, "%s has the wrong length", variable.key.c_str());
+    for (int k = 0; k < variable.size; ++k) variable.values[k] = values[std::min(k, values.size() - 1)];
 }
 
 }  // namespace
 
-Reader::Reader(const std::string& path) {
-    File file(path, "rb");
-    for (Header header; file.read(&header);) {
-        Entry& entry = entries_[header.name];
-        entry.type = header.type;
-        entry.bytes.resize(header.bytes);
-        if (!file.read(entry.bytes.data(), entry.bytes.size())) throw std::runtime_error(path + " is cut short");
+// Items that fill whole lines of the cache also start on one.
+void Memory::reserve(int64_t count, size_t item_bytes) {
+    constexpr size_t LINE = 64;
+    if (count > INT_MAX) stop(Exit::FAILED, "one of its arrays would be too long");
+    void* const room = item_bytes % LINE ? std::malloc(count * item_bytes) : aligned_alloc(LINE, count * item_bytes);
+    if (!room) stop(Exit::FAILED, "out of memory");
+    if (size) std::memcpy(room, items, size * item_bytes);
+    std::free(items);
+    items = room;
+    capacity = count;
+}
+
+Name::Name(const char* text) {
+    static Vector<const char*>* const known = new Vector<const char*>[256];
+    uint8_t hash = 0;
+    for (const char* letter = text; *letter; ++letter) hash = 31 * hash + *letter;
+    for (const char* other : known[hash])
+        if (!std::strcmp(text, text_ = other)) return;
+    known[hash].push_back(text_ = strdup(text));
+}
+
+Name operator+(Name first, Name second) {
+    const Vector<char> joined(std::strlen(first.c_str()) + std::strlen(second.c_str()) + 1);
+    return std::strcat(std::strcat(joined.data(), first.c_str()), second.c_str());
+}
+
+File::File(Name name, const char* mode) : path_(Name(folder) + "/" + name), file_(std::fopen(path_.c_str(), mode)) {
+    if (!file_) fail();
+}
+
+bool File::read(void* place, int64_t bytes) {
+    std::clearerr(file_);
+    const int64_t found = bytes ? std::fread(place, 1, bytes, file_) : 0;
+    if (0 < found && found < bytes) std::fseek(file_, -found, SEEK_CUR);  // the rest is still being written
+    return found == bytes;
+}
+
+void File::write(const void* place, int64_t bytes) {
+    if (bytes && (!std::fwrite(place, bytes, 1, file_) || std::fflush(file_))) fail();
+}
+
+void File::fail() const { stop(Exit::FAILED, "%s: %s", path_.c_str(), std::strerror(errno)); }
+
+void Writer::put(Name name, char type, const void* values, int64_t bytes) {
+    Header header{{}, type, bytes};
+    std::strncpy(header.name, name.c_str(), sizeof header.name - 1);
+    file_.write(&header, sizeof header);
+    file_.write(values, bytes);
+}
+
+Reader::Reader(Name name) {
+    File file(name, "rb");
+    for (Header header; file.read(&header, sizeof header);) {
+        entries_.push_back({header.name, header.type, header.bytes, {}});
+        if (!file.read(entries_.back().room.extend(header.bytes / sizeof(double) + 1), header.bytes))
+            stop(Exit::FAILED, "its %s is cut short", name.c_str());
     }
 }
 
-bool Reader::has(std::string_view name) const { return entries_.count(name); }
+Reader::~Reader() = default;
+
+const Reader::Entry* Reader::find(Name name) const {
+    for (const Entry& entry : entries_)
+        if (entry.name == name) return &entry;
+    return nullptr;
+}
+
+bool Reader::has(Name name) const { return find(name); }
 
 template <class T>
-std::vector<T> Reader::array(std::string_view name) const {
-    if (!has(name)) throw std::runtime_error("the job lacks " + std::string(name));
-    const Entry& entry = entries_.find(name)->second;
-    if (entry.type == type_code<int32_t>) return converted<int32_t, T>(entry.bytes);
-    if (entry.type == type_code<float>) return converted<float, T>(entry.bytes);
-    return converted<double, T>(entry.bytes);
+Vector<T> Reader::array(Name name) const {
+    const Entry* const entry = find(name);
+    if (!entry) stop(Exit::FAILED, "the job lacks %s", name.c_str());
+    if (entry->type == type_code<int32_t>) return converted<int32_t, T>(entry->room.data(), entry->bytes);
+    if (entry->type == type_code<float>) return converted<float, T>(entry->room.data(), entry->bytes);
+    return converted<double, T>(entry->room.data(), entry->bytes);
 }
-template std::vector<int32_t> Reader::array(std::string_view) const;
-template std::vector<float> Reader::array(std::string_view) const;
-template std::vector<double> Reader::array(std::string_view) const;
 
-std::vector<std::string> Reader::words(std::string_view name) const {
-    const Ints letters = array<int32_t>(name);
-    std::istringstream text(std::string(letters.begin(), letters.end()));
-    std::vector<std::string> found;
-    for (std::string word; text >> word;) found.push_back(word);
+template <class T>
+void Reader::restore(Name name, Vector<T>& values) const {
+    if (!has(name)) return;
+    Vector<T> stored = array<T>(name);
+    if (stored.size() != values.size()) stop(Exit::FAILED, "%s has the wrong length", name.c_str());
+    values.swap(stored);
+}
+
+Vector<Name> Reader::words(Name name) const {
+    Vector<char> text;
+    for (const int letter : array<int32_t>(name)) text.push_back(letter);
+    text.push_back(0);
+    Vector<Name> found;
+    for (const char* word = std::strtok(text.data(), " "); word; word = std::strtok(nullptr, " "))
+        found.push_back(word);
     return found;
 }
 
-std::string Reader::word(std::string_view name) const { return words(name).at(0); }
-double Reader::number(std::string_view name) const { return array<double>(name).at(0); }
-int Reader::integer(std::string_view name) const { return array<int32_t>(name).at(0); }
+Name Reader::word(Name name) const { return words(name).at(0); }
+double Reader::number(Name name) const { return array<double>(name).at(0); }
+int Reader::integer(Name name) const { return array<int32_t>(name).at(0); }
 
-Layer::Layer(const Reader& job, Bindings bound)
+Layer::Layer(const Reader& job, const Bindings& bound)
     : columns(job.integer("columns")),
       cells_per_column(job.integer("cells_per_column")),
       cells(columns * cells_per_column),
@@ -71,7 +144,7 @@ Layer::Layer(const Reader& job, Bindings bound)
       tick(job.integer("tick")),
       dt(job.number("dt")),
       seed(uint64_t(job.integer("seed_high")) << SEED_LOW_BITS | job.integer("seed_low")),
-      bindings(std::move(bound)) {
+      bindings(bound) {
     now = job.integer("first_step");
     for (Variable& variable : bindings.reals) {
         if (!job.integer("brian_takes_part")) {  // then its project was written for one column
@@ -80,28 +153,34 @@ Layer::Layer(const Reader& job, Bindings bound)
         }
         load_variable(job, variable);
     }
-    for (const std::string& key : job.words("state")) find(key).is_state = true;
+    for (const Name key : job.words("state")) find(key).is_state = true;
 }
 
-Variable& Layer::find(std::string_view key) {
+Variable& Layer::find(Name key) {
     for (Variable& variable : bindings.reals)
-        if (variable.key() == key) return variable;
-    throw std::runtime_error("the equations lack " + std::string(key));
+        if (variable.key == key) return variable;
+    stop(Exit::FAILED, "the equations lack %s", key.c_str());
 }
 
-Real* Layer::values(std::string_view key) { return find(key).values; }
+Real* Layer::values(Name key) { return find(key).values; }
 
-Real* Layer::add(const Reader& job, std::string_view group, std::string_view name, int size) {
-    bindings.reals.push_back({std::string(group), std::string(name), allocate(size), size, true});
+int32_t* Layer::integers(Name key) const {
+    for (const Bindings::Integers& bound : bindings.integers)
+        if (bound.key == key) return bound.values;
+    return nullptr;
+}
+
+Real* Layer::add(const Reader& job, Name group, Name name, int size) {
+    bindings.reals.push_back({group, name, group + "." + name, allocate(size), size, true});
     load_variable(job, bindings.reals.back());
     return bindings.reals.back().values;
 }
 
 // With room for the history of a variable of the whole layer.
-Real* Layer::allocate(int size) { return owned_.emplace_back(new Real[std::max(size, 2 * tick + 2)]()).get(); }
+Real* Layer::allocate(int size) { return new Real[std::max(size, 2 * tick + 2)](); }
 
-std::vector<Variable> Layer::variables_of(std::string_view group) const {
-    std::vector<Variable> found;
+Vector<Variable> Layer::variables_of(Name group) const {
+    Vector<Variable> found;
     for (const Variable& variable : bindings.reals)
         if (variable.group == group && variable.is_state) found.push_back(variable);
     return found;

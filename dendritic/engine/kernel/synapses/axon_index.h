@@ -25,7 +25,7 @@ public:
     AxonIndex(const Segments& segments, int axons, int blocks) : segments_(segments), lists_(axons), blocks_(blocks) {}
 
     const Ints& operator[](int axon) const { return lists_[axon]; }
-    size_t axons() const { return lists_.size(); }
+    int axons() const { return lists_.size(); }
 
     void edit(const Edit& edit) {
         if (blocks_.size() == 1) apply(edit);
@@ -37,15 +37,15 @@ public:
 
     void apply(const Edit& edit) {
         Ints& ids = lists_.at(edit.axon);
-        if (edit.adds) ids.insert(ids.begin() + place_for(edit.segment, ids), edit.segment);
-        else ids.erase(ids.begin() + place_of(edit.segment, ids));
+        if (edit.adds) ids.insert(place_for(edit.segment, ids), edit.segment);
+        else ids.erase(place_of(edit.segment, ids));
     }
 
     // The lists lie far apart. Their places are fetched first, and then what they hold.
     PREFETCHING void prefetch_place(int axon) const { __builtin_prefetch(&lists_[axon]); }
     PREFETCHING void prefetch_list(int axon) const {
         const int32_t* const ids = lists_[axon].data();
-        for (size_t quarter = 0; quarter <= 4; ++quarter) __builtin_prefetch(ids + lists_[axon].size() * quarter / 4);
+        for (int quarter = 0; quarter <= 4; ++quarter) __builtin_prefetch(ids + lists_[axon].size() * quarter / 4);
     }
     template <class Items, class AxonOf>
     PREFETCHING void prefetch_lists(const Items& items, AxonOf axon_of) const {
@@ -70,22 +70,22 @@ public:
             for (const Edit& edit : block.waiting) visit(edit);
     }
 
-    size_t waiting() const {
-        size_t count = 0;
+    int waiting() const {
+        int count = 0;
         for (const Block& block : blocks_) count += block.waiting.size();
         return count;
     }
 
     // Apply the waiting edits of one of several shares of the axons. Threads can do a share each.
     void apply_waiting(int share, int shares) {
-        constexpr size_t AHEAD = 8;
+        constexpr int AHEAD = 8;
         constexpr int NEIGHBOURS = 8;  // whose lists have their places on the same lines of the cache
-        thread_local std::vector<Edit> edits;
+        thread_local Vector<Edit> edits;
         edits.clear();
         each_waiting([&](const Edit& edit) {
             if (edit.axon / NEIGHBOURS % shares == share) edits.push_back(edit);
         });
-        for (size_t k = 0; k < edits.size(); ++k) {
+        for (int k = 0; k < edits.size(); ++k) {
             if (k + 2 * AHEAD < edits.size()) prefetch_place(edits[k + 2 * AHEAD].axon);
             if (k + AHEAD < edits.size()) prefetch_list(edits[k + AHEAD].axon);
             apply(edits[k]);
@@ -99,14 +99,14 @@ public:
 
 private:
     struct alignas(64) Block {
-        std::vector<Edit> waiting;
+        Vector<Edit> waiting;
     };
 
     // By cell, and then by age. The search has no branch, as none could be predicted.
-    size_t place_for(int id, const Ints& ids) const {
+    int place_for(int id, const Ints& ids) const {
         const int cell = segments_.cell_of(id);
-        size_t place = 0;
-        for (size_t left = ids.size(); left; left /= 2)
+        int place = 0;
+        for (int left = ids.size(); left; left /= 2)
             place += (left - left / 2) * (segments_.cell_of(ids[place + (left - 1) / 2]) <= cell);
         while (place && segments_.cell_of(ids[place - 1]) == cell &&
                segments_[ids[place - 1]].born > segments_[id].born)
@@ -115,15 +115,15 @@ private:
     }
 
     // Unlike std::find, this compares many at once.
-    static size_t place_of(int id, const Ints& ids) {
+    static int place_of(int id, const Ints& ids) {
         static_assert(sizeof(wchar_t) == sizeof(int32_t));
         const auto* const first = reinterpret_cast<const wchar_t*>(ids.data());
         return std::wmemchr(first, id, ids.size()) - first;
     }
 
     const Segments& segments_;
-    std::vector<Ints> lists_;
-    std::vector<Block> blocks_;
+    Vector<Ints> lists_;
+    Vector<Block> blocks_;
 };
 
 }  // namespace dendritic

@@ -2,8 +2,6 @@
 // keep them within their caps.
 #pragma once
 
-#include <utility>
-
 #include "support/draws.h"
 #include "support/generated.h"
 #include "synapses/offers.h"
@@ -13,7 +11,7 @@ namespace dendritic {
 
 class Growth {
 public:
-    Growth(const Layer& layer, const Reader& job, Zone& zone)
+    SETTING_UP Growth(const Layer& layer, const Reader& job, Zone& zone)
         : offers(layer, job, zone.name + ":offers", job.integer("growth.window")),
           layer_(layer),
           zone_(zone),
@@ -28,8 +26,10 @@ public:
     // A new segment without synapses, or -1 if no axon on offer reaches the cell.
     int start_segment(int cell) {
         const Offers::Standing axons = offers.standing();
-        if (std::none_of(axons.begin(), axons.end(), [&](int axon) { return reaches(axon, cell); })) return -1;
-        while (int(zone_.on_cell[cell].size()) >= max_segments_) zone_.destroy(least_recently_used(cell));
+        const int32_t* axon = axons.begin();
+        while (axon != axons.end() && !reaches(*axon, cell)) ++axon;
+        if (axon == axons.end()) return -1;
+        while (zone_.on_cell[cell].size() >= max_segments_) zone_.destroy(least_recently_used(cell));
         const int id = zone_.create(cell);
         zone_.segments[id].last_used = layer_.now;
         return id;
@@ -38,15 +38,15 @@ public:
     // Up to `wanted` synapses from axons that the segment lacks. `key` makes the choice among them differ.
     void grow(int id, int wanted, int64_t key) {
         const int cell = zone_.segments[id].cell;
-        std::vector<Synapse>& synapses = zone_.segments[id].synapses;
+        Vector<Synapse>& synapses = zone_.segments[id].synapses;
         const auto lot = [state = hashed(layer_.seed, Purpose::GROWTH, cell, key)](int axon) {
             return int64_t(mix(state ^ axon) >> 32);  // the draw with one more key
         };
         Ints chosen = shortlist(id, wanted, lot);
 
-        wanted = std::min<int>(wanted, chosen.size());
-        make_room(id, int(synapses.size()) + wanted - max_synapses_);
-        wanted = std::clamp(max_synapses_ - int(synapses.size()), 0, wanted);
+        wanted = std::min(wanted, chosen.size());
+        make_room(id, synapses.size() + wanted - max_synapses_);
+        wanted = std::clamp(max_synapses_ - synapses.size(), 0, wanted);
         chosen = lowest(chosen, wanted, lot);
         synapses.reserve(synapses.size() + chosen.size());
         zone_.add(id, chosen, initial_);
@@ -56,9 +56,9 @@ public:
 
 private:
     // For each axon, and all false between two uses. Each thread has its own.
-    std::vector<bool>& axon_marks() const {
-        thread_local std::vector<bool> marks;
-        if (marks.size() < zone_.touched.axons()) marks.resize(zone_.touched.axons());
+    Bits& axon_marks() const {
+        thread_local Bits marks;
+        if (marks.size() < zone_.touched.axons()) marks = Bits(zone_.touched.axons());
         return marks;
     }
 
@@ -69,50 +69,50 @@ private:
         constexpr double SPARE = 1.25, SPARE_AXONS = 16;  // so that one pass is nearly always enough
         const Segment& segment = zone_.segments[id];
         const Offers::Standing axons = offers.standing();
-        std::vector<bool>& is_taken = axon_marks();
+        Bits& is_taken = axon_marks();
         Ints found;
-        for (double share = (SPARE * count + SPARE_AXONS) / std::max<size_t>(1, axons.size());; share *= 2) {
+        for (double share = (SPARE * count + SPARE_AXONS) / std::max(1, axons.size());; share *= 2) {
             const int64_t limit = std::min(share, 1.0) * DRAW_RANGE;
-            for (const Synapse& synapse : segment.synapses) is_taken[synapse.axon] = true;
+            for (const Synapse& synapse : segment.synapses) is_taken.set(synapse.axon);
             each_where(
                 0, axons.size(), [=](int k) { return lot(axons.first[k]) < limit; },
                 [&](int k) {
                     const int axon = axons.first[k];
                     if (is_taken[axon] || !reaches(axon, segment.cell)) return;
-                    is_taken[axon] = true;
+                    is_taken.set(axon);
                     found.push_back(axon);
                 });
-            if (int(found.size()) >= count || share >= 1) break;
+            if (found.size() >= count || share >= 1) break;
         }
-        for (const Synapse& synapse : segment.synapses) is_taken[synapse.axon] = false;
-        for (const int axon : found) is_taken[axon] = false;
+        for (const Synapse& synapse : segment.synapses) is_taken.reset(synapse.axon);
+        for (const int axon : found) is_taken.reset(axon);
         return found;
     }
 
     // The weakest give way, but never one from an axon on offer: new synapses do not evict each other.
     void make_room(int id, int excess) {
         if (excess <= 0) return;
-        const std::vector<Synapse>& synapses = zone_.segments[id].synapses;
-        std::vector<bool>& is_offered = axon_marks();
-        for (const int axon : offers.standing()) is_offered[axon] = true;
+        const Vector<Synapse>& synapses = zone_.segments[id].synapses;
+        Bits& is_offered = axon_marks();
+        for (const int axon : offers.standing()) is_offered.set(axon);
         Ints positions;
-        for (size_t i = 0; i < synapses.size(); ++i)
+        for (int i = 0; i < synapses.size(); ++i)
             if (!is_offered[synapses[i].axon]) positions.push_back(i);
-        for (const int axon : offers.standing()) is_offered[axon] = false;
+        for (const int axon : offers.standing()) is_offered.reset(axon);
         positions = lowest(positions, excess, [&](int i) { return std::rint(synapses[i].permanence / tolerance_); });
-        for (auto position = positions.rbegin(); position != positions.rend(); ++position) zone_.remove(id, *position);
+        for (; !positions.empty(); positions.pop_back()) zone_.remove(id, positions.back());
     }
 
     // The `count` items with the lowest keys, in ascending order. Ties go to the smaller item.
     template <class Key>
     static Ints lowest(const Ints& items, int count, Key key) {
-        std::vector<std::pair<double, int>> keyed;
+        Vector<uint64_t> keyed;
         keyed.reserve(items.size());
-        for (const int item : items) keyed.push_back({key(item), item});
-        const auto end = keyed.begin() + std::min<int>(count, keyed.size());
-        std::nth_element(keyed.begin(), end, keyed.end());
-        Ints kept;
-        for (auto entry = keyed.begin(); entry != end; ++entry) kept.push_back(entry->second);
+        for (const int item : items) keyed.push_back(uint64_t(key(item)) << 32 | item);
+        count = std::min(count, keyed.size());
+        std::nth_element(keyed.begin(), keyed.begin() + count, keyed.end());
+        Ints kept(count);
+        for (int k = 0; k < count; ++k) kept[k] = uint32_t(keyed[k]);
         std::sort(kept.begin(), kept.end());
         return kept;
     }
@@ -122,8 +122,9 @@ private:
         const Ints& own = zone_.on_cell[cell];
         int earliest = zone_.segments[own.front()].last_used;
         for (const int id : own) earliest = std::min(earliest, zone_.segments[id].last_used);
-        return *std::find_if(own.begin(), own.end(),
-                             [&](int id) { return zone_.segments[id].last_used <= earliest + equally_recent_; });
+        const int32_t* id = own.begin();
+        while (zone_.segments[*id].last_used > earliest + equally_recent_) ++id;
+        return *id;
     }
 
     bool reaches(int axon, int cell) const {
@@ -136,7 +137,7 @@ private:
 
     const Layer& layer_;
     Zone& zone_;
-    const std::vector<double> reach_;
+    const Vector<double> reach_;
     const int sheet_width_, equally_recent_, max_synapses_, max_segments_;
     const float initial_, tolerance_;
 };

@@ -12,15 +12,15 @@ public:
 
         const int32_t* begin() const { return first; }
         const int32_t* end() const { return last; }
-        size_t size() const { return last - first; }
+        int size() const { return last - first; }
     };
 
     // Each offer lasts for `window` steps.
-    Offers(const Layer& layer, const Reader& job, std::string key, int window)
-        : layer_(layer), key_(std::move(key)), window_(window) {
+    SETTING_UP Offers(const Layer& layer, const Reader& job, Name key, int window)
+        : layer_(layer), key_(key), window_(window) {
         if (!job.has(key_)) return;
         const Ints flat = job.array<int32_t>(key_);
-        for (size_t i = 0; i + 1 < flat.size(); i += 2) add(flat[i], flat[i + 1]);
+        for (int i = 0; i + 1 < flat.size(); i += 2) add(flat[i], flat[i + 1]);
     }
 
     void add(int step, int axon) {
@@ -35,24 +35,23 @@ public:
 
     // Between two epochs.
     void forget_expired() {
-        const size_t expired = made_until(layer_.now - window_);
+        const int expired = made_until(layer_.now - window_);
         if (2 * expired <= steps_.size()) return;
-        steps_.erase(steps_.begin(), steps_.begin() + expired);
-        axons_.erase(axons_.begin(), axons_.begin() + expired);
+        steps_.erase(0, expired);
+        axons_.erase(0, expired);
     }
 
-    void save(Writer& out) const {
+    SETTING_UP void save(Writer& out) const {
         Ints flat;
-        for (size_t k = made_until(layer_.now - window_); k < steps_.size(); ++k)
-            flat.insert(flat.end(), {steps_[k], axons_[k]});
+        for (int k = made_until(layer_.now - window_); k < steps_.size(); ++k) flat.append({steps_[k], axons_[k]});
         out.put(key_, flat);
     }
 
 private:
-    size_t made_until(int step) const { return std::upper_bound(steps_.begin(), steps_.end(), step) - steps_.begin(); }
+    int made_until(int step) const { return std::upper_bound(steps_.begin(), steps_.end(), step) - steps_.begin(); }
 
     const Layer& layer_;
-    const std::string key_;
+    const Name key_;
     const int window_;
     Ints steps_, axons_;  // oldest first
 };

@@ -8,20 +8,19 @@ namespace dendritic {
 // Depression and facilitation of each source's synapses, as in Tsodyks, Pawelzik and Markram's model.
 class ShortTermPlasticity {
 public:
-    ShortTermPlasticity(const Layer& layer, const Reader& job, std::string key)
+    SETTING_UP ShortTermPlasticity(const Layer& layer, const Reader& job, Name key)
         : layer_(layer),
-          key_(std::move(key)),
+          key_(key),
           utilisation_(job.number(key_ + ":utilisation")),
           tau_depression_(job.number(key_ + ":tau_depression")),
           tau_facilitation_(job.number(key_ + ":tau_facilitation")) {
         if (tau_depression_ == 0 && tau_facilitation_ == 0) return;
-        size_ = size_t(job.integer(key_ + ":sources")) * std::size(RESTED);
-        rows_.reset(new double[size_]);  // and not a vector, so that aligned_arrays.cpp places it
-        for (size_t k = 0; k < size_; ++k) rows_[k] = RESTED[k % std::size(RESTED)];
-        if (!job.has(key_ + ":release")) return;
-        std::vector<double> stored(size_);
-        job.restore(key_ + ":release", stored);
-        std::copy(stored.begin(), stored.end(), rows_.get());
+        Vector<double> first;
+        for (int source = job.integer(key_ + ":sources"); source--;) first.append(RESTED, RESTED + ROW);
+        job.restore(key_ + ":release", first);
+        size_ = first.size();
+        rows_ = new double[size_];  // and not a vector, so that aligned_arrays.cpp places it
+        std::memcpy(rows_, first.data(), size_ * sizeof(double));
     }
 
     // The release by a spike that arrives now, over that at a rested synapse.
@@ -45,33 +44,32 @@ public:
     }
 
     void save(Writer& out) const {
-        if (rows_) out.put(key_ + ":release", rows_.get(), size_);
+        if (rows_) out.put(key_ + ":release", rows_, size_);
     }
 
 private:
     // A source's row: its last arrival, and the shares of its resources that are available and in use.
-    static constexpr double RESTED[] = {NEVER, 1, 0};
+    static constexpr int ROW = 3;
+    static constexpr double RESTED[ROW] = {NEVER, 1, 0};
 
-    double* row(int source) const { return rows_.get() + source * std::size(RESTED); }
+    double* row(int source) const { return rows_ + source * ROW; }
 
     const Layer& layer_;
-    const std::string key_;
+    const Name key_;
     const double utilisation_, tau_depression_, tau_facilitation_;
-    std::unique_ptr<double[]> rows_;  // none if the synapses neither depress nor facilitate
-    size_t size_ = 0;
+    double* rows_ = nullptr;  // none if the synapses neither depress nor facilitate
+    int size_ = 0;
 };
 
 class Projection {
 public:
-    Projection(const Layer& layer, const Reader& job, const std::string& name, const EventCode& code)
+    SETTING_UP Projection(const Layer& layer, const Reader& job, Name name, const EventCode& code)
         : delay(job.integer("projections." + name + ":delay")),
           layer_(layer),
           key_("projections." + name),
+          code_(code.of_projection(name)),
           failure_(job.number(key_ + ":failure") * DRAW_RANGE),
-          short_term_(layer, job, key_) {
-        if (code.projections.count(name)) code_ = code.projections.at(name);
-    }
-    virtual ~Projection() = default;
+          short_term_(layer, job, key_) {}
 
     // What a spike will need lies far from all else, and can be fetched while it is under way.
     virtual void prefetch(int source) const { short_term_.prefetch(source); }
@@ -90,8 +88,8 @@ protected:
     }
 
     const Layer& layer_;
-    const std::string key_;
-    EventCode::Arrival code_{};
+    const Name key_;
+    const EventCode::Arrival code_;
 
 private:
     const double failure_;
@@ -101,13 +99,13 @@ private:
 // Synapses that never change. They are drawn again for each spike, and so take no memory.
 class FixedProjection : public Projection {
 public:
-    using Receiver = std::function<void(int member, Real efficacy)>;
+    using Receiver = Callback<void(int member, Real efficacy)>;
 
-    // `before` is told of each target, before `on_pre` changes it.
-    FixedProjection(const Layer& layer, const Reader& job, const std::string& name, const EventCode& code,
-                    Receiver before)
+    // `before`, if any, is told of each target, before `on_pre` changes it.
+    SETTING_UP FixedProjection(const Layer& layer, const Reader& job, Name name, const EventCode& code,
+                               const Receiver* before)
         : Projection(layer, job, name, code),
-          before_(std::move(before)),
+          before_(before),
           stream_(job.integer(key_ + ":stream")),
           sources_in_unit_(job.integer(key_ + ":sources_in_unit")),
           targets_in_unit_(job.integer(key_ + ":targets_in_unit")),
@@ -128,9 +126,10 @@ private:
         const double seconds = std::max(SHORTEST, (layer_.now - counted_from_) * layer_.dt);
         if (events <= MOST_EVENTS || spikes_ < 2 * sources_in_unit_ || spikes_ < HIGH_RATE * seconds * sources_in_unit_)
             return;
-        throw std::runtime_error(
-            "activity ran away, as the sources of " + key_ + " fire at over 200 Hz and each reaches " +
-            std::to_string(std::lround(events / spikes_)) + " targets. Weaken that projection, or add inhibition");
+        stop(Exit::FAILED,
+             "activity ran away, as the sources of %s fire at over 200 Hz and each reaches %ld targets. Weaken that "
+             "projection, or add inhibition",
+             key_.c_str(), std::lround(events / spikes_));
     }
 
     // A source can reach the targets of its own unit: its cell, its column or the whole layer.
@@ -141,7 +140,7 @@ private:
         for (double k = gap(source, 0); k < targets_in_unit_; k += 1 + gap(source, int(k) + 1))
             if (!fails(stream_, source, int(k))) targets.push_back(first + int(k));
         if (before_)
-            for (const int target : targets) before_(target, efficacy);
+            for (const int target : targets) (*before_)(target, efficacy);
         if (code_.on_pre) code_.on_pre(source, targets.data(), targets.size(), efficacy, 1);
     }
 
@@ -150,7 +149,7 @@ private:
         return std::isinf(log_miss_) ? 0 : misses(log_miss_, layer_.seed, Purpose::WIRING, stream_, source, from);
     }
 
-    const Receiver before_;
+    const Receiver* const before_;
     const int stream_, sources_in_unit_, targets_in_unit_;
     const double log_miss_;
     const bool is_dense_;  // any source can reach any target
@@ -161,8 +160,8 @@ private:
 // The learned synapses on the segments of one zone.
 class ZoneProjection : public Projection {
 public:
-    ZoneProjection(Layer& layer, const Reader& job, const std::string& name, const EventCode& code, ZoneName zone_name,
-                   Zone& zone, Compartments& compartments, Events& events, Rule* rule)
+    SETTING_UP ZoneProjection(Layer& layer, const Reader& job, Name name, const EventCode& code, ZoneName zone_name,
+                              Zone& zone, Compartments& compartments, Events& events, Rule* rule)
         : Projection(layer, job, name, code),
           zone_name_(zone_name),
           zone_(zone),
@@ -196,7 +195,7 @@ public:
 
     // At an axon's synapses on some segments of one block.
     void release_along(int axon, Branch branch, Real efficacy) {
-        thread_local std::vector<Place> releasing;
+        thread_local Vector<Place> releasing;
         releasing.clear();
         find_releasing(axon, branch, releasing);
         compartments_.wake_segments(releasing);
@@ -209,14 +208,14 @@ private:
     void transmit(int axon, Real efficacy) override {
         if (rule_) rule_->on_pre(Place::of_axon(zone_name_, axon));
         if (reads_synapses_) last_positions_[axon].resize(zone_.conducting[axon].size());
-        if (!layer_.is_divided()) return release_along(axon, {0, int(zone_.conducting[axon].size())}, efficacy);
+        if (!layer_.is_divided()) return release_along(axon, {0, zone_.conducting[axon].size()}, efficacy);
         zone_.conducting.each_branch(axon, [&](int block, Branch branch) {
             events_.post(block, {Event::RELEASE, zone_name_, axon, efficacy, branch, nullptr, AxonRows::changes_made});
         });
     }
 
     // The index may still list a synapse that has just gone or fallen silent.
-    void find_releasing(int axon, Branch branch, std::vector<Place>& found) {
+    void find_releasing(int axon, Branch branch, Vector<Place>& found) {
         const Ints& segments = zone_.conducting[axon];
         for (int k = branch.first; k < branch.last; ++k) __builtin_prefetch(&zone_.segments[segments[k]]);
         for (int k = branch.first; k < branch.last && reads_synapses_; ++k)
@@ -235,9 +234,9 @@ private:
         const Ints& segments = zone_.conducting[axon];
         const int id = segments[k];
         if (k && segments[k - 1] == id) return before < 0 ? -1 : next_conducting(id, axon, before);
-        const std::vector<Synapse>& synapses = zone_.segments[id].synapses;
+        const Vector<Synapse>& synapses = zone_.segments[id].synapses;
         uint8_t& last = last_positions_[axon][k];
-        const bool is_alone = size_t(k + 1) == segments.size() || segments[k + 1] != id;
+        const bool is_alone = k + 1 == segments.size() || segments[k + 1] != id;
         if (is_alone && last < synapses.size() && synapses[last].axon == axon && zone_.conducts(id, last)) return last;
         const int position = next_conducting(id, axon, -1);
         last = position;
@@ -259,26 +258,26 @@ private:
     const bool reads_synapses_;  // so that each release has to find its own
     const Real* const alive_;
     // Beside each axon's list: where on each segment its synapse was last found. This guess saves most searches.
-    std::vector<std::vector<uint8_t>> last_positions_;
+    Vector<Vector<uint8_t>> last_positions_;
 };
 
 // The learned synapses of the afferents, on one member in each column.
 class FieldProjection : public Projection {
 public:
-    FieldProjection(const Layer& layer, const Reader& job, const std::string& name, const EventCode& code, CatchUp wake)
+    SETTING_UP FieldProjection(const Layer& layer, const Reader& job, Name name, const EventCode& code, CatchUp wake)
         : Projection(layer, job, name, code),
-          wake_(std::move(wake)),
+          wake_(wake),
           permanence_(job.array<float>("field_permanence")),
           last_spike_(permanence_.size() / layer.columns, NEVER),
           lowest_connected_(std::max(0.0, job.number("lowest_connected"))) {
-        if (job.has("last_afferent_spike")) job.restore("last_afferent_spike", last_spike_);
+        job.restore("last_afferent_spike", last_spike_);
     }
 
     // Run `on_post` for the synapses of the members that have just fired.
     void learn(const Ints& fired) {
         if (!code_.on_post) return;
         for (const int column : fired)
-            for (size_t afferent = 0; afferent < last_spike_.size(); ++afferent) {
+            for (int afferent = 0; afferent < last_spike_.size(); ++afferent) {
                 float& permanence = permanence_[afferent * layer_.columns + column];
                 if (permanence < 0) continue;
                 code_.on_post(permanence, last_spike_[afferent]);
@@ -293,13 +292,15 @@ public:
     }
 
 private:
+    static constexpr int NOT_A_ZONE = APICAL + 1;  // keeps its draws apart from theirs
+
     void transmit(int afferent, Real efficacy) override {
-        const float* const permanence = &permanence_[size_t(afferent) * layer_.columns];
+        const float* const permanence = &permanence_[afferent * layer_.columns];
         targets_.resize(layer_.columns);
         int count = 0;
         for (int column = 0; column < layer_.columns; ++column) {
             targets_[count] = column;  // kept only if it is counted, as a branch here could not be predicted
-            count += !fails(std::size(ZONES), afferent, column) && permanence[column] >= lowest_connected_;
+            count += !fails(NOT_A_ZONE, afferent, column) && permanence[column] >= lowest_connected_;
         }
         for (int k = 0; k < count && wake_.is_needed(); ++k) wake_(targets_[k]);
         code_.on_pre(afferent, targets_.data(), count, efficacy, 1);
@@ -307,7 +308,7 @@ private:
     }
 
     const CatchUp wake_;
-    std::vector<float> permanence_;  // a row for each afferent; negative where there is no potential synapse
+    Vector<float> permanence_;  // a row for each afferent; negative where there is no potential synapse
     Ints last_spike_, targets_;
     const float lowest_connected_;
 };

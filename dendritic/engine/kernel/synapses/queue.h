@@ -1,8 +1,6 @@
 // Things under way: spikes on axons, and the delayed calls of the rule's hooks.
 #pragma once
 
-#include <climits>
-
 #include "support/generated.h"
 #include "synapses/zone.h"
 
@@ -22,12 +20,12 @@ public:
     void send(int delay, const Pending& pending) {
         delay = std::max(delay, 0);
         latest_ = std::max(latest_, layer_.now);
-        if (size_t(delay) >= ring_.size()) lengthen(delay);
+        if (delay >= ring_.size()) lengthen(delay);
         at(delay).push_back(pending);
         ++size_;
     }
 
-    size_t size() const { return size_; }
+    int size() const { return size_; }
 
     // `receive` may send more, also for this same step.
     template <class Receiver>
@@ -56,19 +54,19 @@ public:
 
     // In the order in which they will arrive, with their delays.
     template <class Visit>
-    void each_pending(Visit visit, size_t within_steps = SIZE_MAX) {
-        for (size_t delay = 0; delay < std::min(within_steps, ring_.size()); ++delay)
+    void each_pending(Visit visit, int within_steps = INT_MAX) {
+        for (int delay = 0; delay < std::min(within_steps, ring_.size()); ++delay)
             for (const Pending& pending : at(delay))
                 if (is_current(pending)) visit(delay, pending);
     }
 
 private:
-    static constexpr size_t MOST_KEPT = 32;
+    static constexpr int MOST_KEPT = 32;
 
     bool take_due() {
         if (at(0).empty()) return false;
         due_.clear();
-        if (due_.capacity() > MOST_KEPT) due_.shrink_to_fit();  // or every step would keep room for a whole burst
+        if (due_.capacity() > MOST_KEPT) due_ = {};  // or every step would keep room for a whole burst
         due_.swap(at(0));
         size_ -= due_.size();
         return true;
@@ -80,23 +78,22 @@ private:
         return segment.is_alive() && segment.born == pending.born;
     }
 
-    void lengthen(size_t delay) {
-        size_t length = ring_.size();
+    void lengthen(int delay) {
+        int length = ring_.size();
         while (length <= delay) length *= 2;
-        std::vector<std::vector<Pending>> longer(length);
-        const size_t first = latest_;
-        for (size_t step = first; step < first + ring_.size(); ++step)
-            longer[step % length] = std::move(ring_[step % ring_.size()]);
-        ring_ = std::move(longer);
+        Vector<Vector<Pending>> longer(length);
+        for (int64_t step = latest_; step < int64_t(latest_) + ring_.size(); ++step)
+            longer[step % length].swap(ring_[step % ring_.size()]);
+        ring_.swap(longer);
     }
 
-    std::vector<Pending>& at(size_t delay) { return ring_[(layer_.now + delay) & (ring_.size() - 1)]; }
+    Vector<Pending>& at(int delay) { return ring_[(layer_.now + delay) & (ring_.size() - 1)]; }
 
     const Layer& layer_;
     const Zone* const zones_;
-    std::vector<std::vector<Pending>> ring_;  // a power of two of steps
-    std::vector<Pending> due_;
-    size_t size_ = 0;
+    Vector<Vector<Pending>> ring_;  // a power of two of steps
+    Vector<Pending> due_;
+    int size_ = 0;
     int32_t latest_ = 0;  // step of any sending, as the leader goes back in time to send an epoch's spikes
 };
 
@@ -104,16 +101,16 @@ private:
 // of hooks for the block's own cells and segments. All else is in the layer's.
 class Queues {
 public:
-    Queues(const Layer& layer, const Reader& job, const Zone* zones)
+    SETTING_UP Queues(const Layer& layer, const Reader& job, const Zone* zones)
         : of_layer(layer, zones),
           of_blocks(layer.blocks, of_layer),
           layer_(layer),
           zones_(zones),
           routes_(job.words("routes")),
           sources_in_a_block_(routes_.size()) {
-        const std::vector<std::string> projections = job.words("projections");
-        for (size_t route = 0; route < projections.size(); ++route) {
-            const std::string key = "projections." + projections[route];
+        const Vector<Name> projections = job.words("projections");
+        for (int route = 0; route < projections.size(); ++route) {
+            const Name key = "projections." + projections[route];
             if (job.integer(key + ":is_local"))
                 sources_in_a_block_[route] = job.integer(key + ":sources") / layer.columns * layer.columns_in_a_block;
         }
@@ -133,31 +130,31 @@ public:
     void send(int delay, const Pending& pending) { of(pending).send(delay, pending); }
 
     // For each route, rows of: turn, delay, zone, cell, segment, axon and efficacy.
-    void save(Writer& out) {
+    SETTING_UP void save(Writer& out) {
         const Ints stored_as[] = {zones_[BASAL].stored_places(), zones_[APICAL].stored_places()};
-        std::vector<std::vector<double>> rows(routes_.size());
+        Vector<Vector<double>> rows(routes_.size());
         double turn = 0;
         const auto add_row = [&](double delay, const Pending& pending) {
             const Place& place = pending.place;
             const double segment = place.segment < 0 ? -1 : stored_as[place.zone][place.segment];
-            rows[pending.route].insert(
-                rows[pending.route].end(),
+            rows[pending.route].append(
                 {turn++, delay, double(place.zone), double(place.cell), segment, double(place.axon), pending.efficacy});
         };
         of_layer.each_pending(add_row);
         for (Queue& queue : of_blocks) queue.each_pending(add_row);
-        for (size_t route = 0; route < routes_.size(); ++route) out.put("under_way." + routes_[route], rows[route]);
+        for (int route = 0; route < routes_.size(); ++route) out.put("under_way." + routes_[route], rows[route]);
     }
 
     Queue of_layer;
-    std::vector<Queue> of_blocks;
+    Vector<Queue> of_blocks;
 
 private:
-    static constexpr size_t ROW = 7;
+    static constexpr int ROW = 7;
 
-    void restore(const Reader& in) {
-        std::map<double, std::pair<int, Pending>> by_turn;
-        for (size_t route = 0; route < routes_.size(); ++route) {
+    SETTING_UP void restore(const Reader& in) {
+        Vector<Pending> by_turn;
+        Ints delays;  // -1 for a turn that is not there
+        for (int route = 0; route < routes_.size(); ++route) {
             if (!in.has("under_way." + routes_[route])) continue;
             const auto rows = in.array<double>("under_way." + routes_[route]);
             for (const double* row = rows.data(); row + ROW <= rows.data() + rows.size(); row += ROW) {
@@ -165,15 +162,20 @@ private:
                 const int segment = row[4] < 0 ? -1 : zone.loaded.at(row[4]);
                 const Place place{ZoneName(row[2]), int(row[3]), segment, -1, int(row[5])};
                 const int born = segment < 0 ? 0 : zone.segments[segment].born;
-                by_turn[row[0]] = {int(row[1]), {int(route), place, born, float(row[6])}};
+                const int turn = row[0];
+                by_turn.resize(std::max(by_turn.size(), turn + 1));
+                delays.resize(by_turn.size(), -1);
+                by_turn.at(turn) = {route, place, born, float(row[6])};
+                delays[turn] = std::max(0, int(row[1]));
             }
         }
-        for (const auto& [turn, entry] : by_turn) send(entry.first, entry.second);
+        for (int turn = 0; turn < delays.size(); ++turn)
+            if (delays[turn] >= 0) send(delays[turn], by_turn[turn]);
     }
 
     const Layer& layer_;
     const Zone* const zones_;
-    const std::vector<std::string> routes_;
+    const Vector<Name> routes_;
     Ints sources_in_a_block_;  // for each route; 0 unless it is local
 };
 

@@ -12,15 +12,15 @@ namespace dendritic {
 
 class Rule {
 public:
-    Rule(Layer& layer, const Reader& job, const EventCode& code, Zone* zone_pair, Populations& populations,
-         Compartments& pool, Queues& queues, Events& events, Logs& logs)
+    SETTING_UP Rule(Layer& layer, const Reader& job, const EventCode& code, Zone* zone_pair, Populations& populations,
+                    Compartments& pool, Queues& queues, Events& events, Logs& logs)
         : learning(job.has("learning") && job.integer("learning")),
           zones(zone_pair),
           compartments(pool),
           column_rows(job, "column", "rule.column", layer.columns),
           cell_rows(job, "cell", "rule.cell", layer.cells),
-          dendrite_rows{{job, "dendrite", "rule.basal.dendrite", size_t(layer.cells)},
-                        {job, "dendrite", "rule.apical.dendrite", size_t(layer.cells)}},
+          dendrite_rows{{job, "dendrite", "rule.basal.dendrite", layer.cells},
+                        {job, "dendrite", "rule.apical.dendrite", layer.cells}},
           axon_rows{{layer, job, "basal", zones[BASAL].touched.axons()},
                     {layer, job, "apical", zones[APICAL].touched.axons()}},
           wake_cell(layer, job, "rule.wakes", populations.principal(), populations, pool, events),
@@ -36,7 +36,7 @@ public:
           tick_period_(job.integer("rule.every")),
           workers_(1 + layer.blocks) {
         const auto hook = [&](const char* name) {
-            const size_t number = std::find(hook_names_.begin(), hook_names_.end(), name) - hook_names_.begin();
+            const int number = hook_names_.find(name);
             return number < hook_names_.size() ? code.hooks[number] : +[](Place) {};
         };
         on_pre = hook("on_pre");
@@ -116,7 +116,7 @@ public:
     // A loop over segments or synapses is left to their blocks.
     void along_axon(Place axon, void (*loop)(Place, Branch)) {
         const AxonIndex& touched = zones[axon.zone].touched;
-        if (!layer_.is_divided()) return loop(axon, {0, int(touched[axon.axon].size())});
+        if (!layer_.is_divided()) return loop(axon, {0, touched[axon.axon].size()});
         touched.each_branch(axon.axon, [&](int block, Branch branch) {
             events_.post(block, {Event::HOOK, axon.zone, axon.axon, 0, branch, loop, AxonRows::changes_made});
         });
@@ -133,10 +133,10 @@ public:
         return at.segment < 0 || (segment(at).is_alive() && born(at) == birth && locate(at));
     }
 
-    size_t segment_count(Place dendrite) { return zones[dendrite.zone].on_cell[cell_of(dendrite)].size(); }
+    int segment_count(Place dendrite) { return zones[dendrite.zone].on_cell[cell_of(dendrite)].size(); }
 
-    std::vector<Place> segments_of(Place dendrite) {
-        std::vector<Place> found;
+    Vector<Place> segments_of(Place dendrite) {
+        Vector<Place> found;
         for (const int id : zones[dendrite.zone].on_cell[cell_of(dendrite)])
             found.push_back(Place::of_segment(dendrite.zone, id));
         return found;
@@ -157,7 +157,7 @@ public:
     }
     template <class Visit>
     void synapses_of_segment(Place at, Visit visit) {
-        const std::vector<Synapse>& synapses = segment(at).synapses;
+        const Vector<Synapse>& synapses = segment(at).synapses;
         for (const Synapse& synapse : synapses) axon_rows[at.zone].prefetch_row(synapse.axon);
         for (int k = 0, count = synapses.size(); k < count; ++k)
             visit(Place{at.zone, -1, at.segment, k, synapses[k].axon});
@@ -204,7 +204,7 @@ public:
     void set_permanence(Place at, float permanence) {
         if (!learning) return;
         if (std::isnan(permanence))
-            throw std::runtime_error("the rule made a permanence NaN, as 0/0 or two equal time constants can");
+            stop(Exit::FAILED, "the rule made a permanence NaN, as 0/0 or two equal time constants can");
         zones[at.zone].set_permanence(at.segment, at.synapse, permanence);
     }
 
@@ -219,7 +219,9 @@ public:
 
     void act() {
         if (worker().waiting.empty()) return;
-        for (Action& action : std::exchange(worker().waiting, {})) {
+        Vector<Action> actions;
+        actions.swap(worker().waiting);
+        for (Action& action : actions) {
             if (!survives(action.at, action.born)) continue;
             if (action.kind == Action::CALL) code_.hooks[action.number](action.at);
             else if (action.kind == Action::GROW) grow_now(action.at, action.number);
@@ -230,8 +232,8 @@ public:
     // What tells one place's random draws from another's, whatever numbers their segments have now.
     int64_t identity(Place at) { return mix(mix(mix(at.zone) ^ cell_of(at)) ^ born(at)) ^ uint32_t(at.axon); }
 
-    void save(Writer& out) {
-        out.put("learning", Ints{learning});
+    SETTING_UP void save(Writer& out) {
+        out.put("learning", learning);
         column_rows.save(out);
         cell_rows.save(out);
         for (const ZoneName zone : ZONES) {
@@ -256,28 +258,29 @@ private:
     };
     // The leader is one, and so is each block.
     struct alignas(64) Worker {
-        std::vector<Action> waiting;
-        size_t most_pending = 0;
+        Vector<Action> waiting;
+        int64_t most_pending = 0;
     };
 
     Worker& worker() { return workers_[1 + layer_.block]; }
 
     // Far more calls than there are items to call a hook for mean that the calls multiply.
     SETTING_UP void check_calls_end(Queue& queue) {
-        constexpr size_t FOR_EACH_ITEM = 8, BESIDES = 1 << 21;
+        constexpr int64_t FOR_EACH_ITEM = 8, BESIDES = 1 << 21;
         const bool is_whole = layer_.block < 0;
         const int first = is_whole ? 0 : layer_.first_cell_of(layer_.block);
         const int last = is_whole ? layer_.cells : layer_.first_cell_of(layer_.block + 1);
-        const size_t items =
+        const int64_t items =
             last - first + zones[BASAL].synapses_on(first, last) + zones[APICAL].synapses_on(first, last);
         worker().most_pending = FOR_EACH_ITEM * items + BESIDES / layer_.blocks;
         if (queue.size() <= worker().most_pending) return;
-        std::vector<size_t> calls(first_route_ + hook_names_.size());
+        Ints calls(first_route_ + hook_names_.size());
         queue.each_pending([&](int, const Pending& pending) { ++calls[pending.route]; });
         const auto most = std::max_element(calls.begin() + first_route_, calls.end());
-        throw std::runtime_error("the rule's hook " + hook_names_[most - calls.begin() - first_route_] + " has " +
-                                 std::to_string(*most) + " delayed calls waiting. Give the steps that call it a " +
-                                 "`where`, so that the calls cannot multiply");
+        stop(Exit::FAILED,
+             "the rule's hook %s has %d delayed calls waiting. Give the steps that call it a `where`, so that the "
+             "calls cannot multiply",
+             hook_names_[most - calls.begin() - first_route_].c_str(), *most);
     }
 
     // Others may have been pruned since a synapse's position was noted. Returns whether it is still there.
@@ -304,12 +307,12 @@ private:
     Events& events_;
     Log& winners_;
     Growth growth_[2];
-    const std::vector<std::string> hook_names_;
+    const Vector<Name> hook_names_;
     const int first_route_;
     const Ints axon_delays_;
     const int tick_period_;
     void (*on_tick_)(Place);
-    std::vector<Worker> workers_;
+    Vector<Worker> workers_;
 };
 
 }  // namespace dendritic

@@ -1,8 +1,6 @@
 // A rule's variables for the items that never come or go: columns, cells, dendrites and axons.
 #pragma once
 
-#include <climits>
-
 #include "support/layer.h"
 
 namespace dendritic {
@@ -10,28 +8,28 @@ namespace dendritic {
 // A row for each item. One with variables that decay ends with the step at which they were last brought up to date.
 class Rows {
 public:
-    Rows(const Reader& job, const std::string& scope, std::string key, size_t count) : key_(std::move(key)) {
+    SETTING_UP Rows(const Reader& job, Name scope, Name key, int count) : key_(key) {
         const auto first = job.array<double>("rule.initial." + scope);
         width_ = first.size();
-        for (size_t row = 0; row < count && width_; ++row) values_.insert(values_.end(), first.begin(), first.end());
-        if (job.has(key_)) job.restore(key_, values_);
+        for (int row = 0; row < count && width_; ++row) values_.append(first.begin(), first.end());
+        job.restore(key_, values_);
     }
 
-    double* operator[](size_t row) { return values_.data() + row * width_; }
-    size_t width() const { return width_; }
+    double* operator[](int row) { return values_.data() + row * width_; }
+    int width() const { return width_; }
     void save(Writer& out) const { out.put(key_, values_); }
 
 private:
-    const std::string key_;
-    std::vector<double> values_;
-    size_t width_;
+    const Name key_;
+    Vector<double> values_;
+    int width_;
 };
 
 // In a divided layer the leader takes the axons through a whole epoch before the blocks begin it. It keeps what it
 // overwrites, so that a block reads an axon's variables as they were at the block's own time.
 class AxonRows {
 public:
-    AxonRows(const Layer& layer, const Reader& job, const std::string& zone, size_t axons)
+    SETTING_UP AxonRows(const Layer& layer, const Reader& job, Name zone, int axons)
         : layer_(layer),
           rows_(job, "axon", "rule." + zone + ".axon", axons),
           decays_(job.integer("rule.is_dated.axon")),
@@ -59,13 +57,13 @@ public:
     // By the leader.
     void before_change(int axon) {
         changes_.push_back({axon, layer_.now, changes_made++, has_changed_[axon] ? latest_[axon] : -1});
-        for (size_t k = 0; k < rows_.width(); ++k) overwritten_.push_back(rows_[axon][k]);
-        has_changed_[axon] = true;
+        overwritten_.append(rows_[axon], rows_[axon + 1]);
+        has_changed_.set(axon);
         latest_[axon] = changes_.size() - 1;
     }
 
     void forget_changes() {
-        for (const Change& change : changes_) has_changed_[change.axon] = false;
+        for (const Change& change : changes_) has_changed_.reset(change.axon);
         changes_.clear();
         changes_made = 0;
         overwritten_.clear();
@@ -85,18 +83,19 @@ private:
         for (; k >= 0 && (changes_[k].turn >= changes_seen || changes_[k].step > layer_.now); k = changes_[k].previous)
             row = overwritten_.data() + k * rows_.width();
         if (!decays_) return row;
-        thread_local std::vector<double> copy;  // as reading a variable that decays brings it up to date
-        copy.assign(row, row + rows_.width());
+        thread_local Vector<double> copy;  // as reading a variable that decays brings it up to date
+        copy.clear();
+        copy.append(row, row + rows_.width());
         return copy.data();
     }
 
     const Layer& layer_;
     Rows rows_;
     const bool decays_;
-    std::vector<bool> has_changed_;
+    Bits has_changed_;
     Ints latest_;
-    std::vector<Change> changes_;
-    std::vector<double> overwritten_;  // a row for each change
+    Vector<Change> changes_;
+    Vector<double> overwritten_;  // a row for each change
 };
 
 }  // namespace dendritic

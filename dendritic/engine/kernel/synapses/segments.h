@@ -5,7 +5,6 @@
 #pragma once
 
 #include <atomic>
-#include <cstdlib>
 
 #include "support/layer.h"
 
@@ -21,20 +20,20 @@ struct Segment {
     int32_t compartment = 0;  // 0 while it is at rest, and so has no voltage of its own
     int32_t born = 0;         // its own for life, and larger than that of any older segment in its block
     int32_t last_used = NEVER;
-    std::vector<Synapse> synapses;  // oldest first
+    Vector<Synapse> synapses;  // oldest first
 
     bool is_alive() const { return cell >= 0; }
 };
 
 class Segments {
 public:
-    Segments(int blocks, std::vector<double> new_row, bool has_synapse_rows)
-        : new_row_(std::move(new_row)),
+    Segments(int blocks, const Vector<double>& new_row, bool has_synapse_rows)
+        : new_row_(new_row),
           stride_(width() <= 2 ? width() : (width() + 3) / 4 * 4),
           has_synapse_rows_(has_synapse_rows),
           pages_(static_cast<Page*>(std::calloc(MOST_PAGES, sizeof(Page)))),
           blocks_(blocks) {
-        if (!pages_) throw std::bad_alloc();
+        if (!pages_) stop(Exit::FAILED, "out of memory");
     }
 
     Segment& operator[](int id) const { return page(id).segments[id & MASK]; }
@@ -44,8 +43,8 @@ public:
 
     // Apart from the segments, as every arriving spike may walk through them.
     double* row(int id) const { return page(id).rows + (id & MASK) * stride_; }
-    size_t width() const { return new_row_.size(); }
-    std::vector<double>& synapse_rows(int id) const { return page(id).synapse_rows[id & MASK]; }
+    int width() const { return new_row_.size(); }
+    Vector<double>& synapse_rows(int id) const { return page(id).synapse_rows[id & MASK]; }
 
     // An unused number, with the rule's first values.
     int allocate(int block, int cell) {
@@ -54,7 +53,7 @@ public:
         const int id = free.back();
         free.pop_back();
         page(id).cells[id & MASK] = cell;
-        std::copy(new_row_.begin(), new_row_.end(), row(id));
+        for (int k = 0; k < width(); ++k) row(id)[k] = new_row_[k];
         return id;
     }
 
@@ -71,7 +70,7 @@ private:
         Segment* segments;
         int32_t* cells;
         double* rows;
-        std::vector<double>* synapse_rows;
+        Vector<double>* synapse_rows;
         int block;
     };
     struct alignas(64) Block {
@@ -82,17 +81,17 @@ private:
 
     SETTING_UP void add_page(int block) {
         const int number = page_count_++;
-        if (number >= MOST_PAGES) throw std::bad_alloc();
+        if (number >= MOST_PAGES) stop(Exit::FAILED, "out of memory");
         pages_[number] = {new Segment[SIZE], new int32_t[SIZE], new double[SIZE * stride_],
-                          has_synapse_rows_ ? new std::vector<double>[SIZE] : nullptr, block};
+                          has_synapse_rows_ ? new Vector<double>[SIZE] : nullptr, block};
         for (int k = SIZE - 1; k >= 0; --k) blocks_[block].free.push_back(number << BITS | k);
     }
 
-    const std::vector<double> new_row_;
-    const size_t stride_;  // from row to row, so that few straddle two lines of the cache
+    const Vector<double> new_row_;
+    const int stride_;  // from row to row, so that few straddle two lines of the cache
     const bool has_synapse_rows_;
     Page* const pages_;
-    std::vector<Block> blocks_;
+    Vector<Block> blocks_;
     alignas(64) std::atomic<int> page_count_{0};
 };
 

@@ -7,8 +7,8 @@ namespace dendritic {
 
 class Zone {
 public:
-    Zone(const Layer& layer, const Reader& job, std::string zone_name)
-        : name(std::move(zone_name)),
+    SETTING_UP Zone(const Layer& layer, const Reader& job, Name zone_name)
+        : name(zone_name),
           segments(layer.blocks, job.array<double>("rule.initial.segment"),
                    !job.array<double>("rule.initial.synapse").empty()),
           on_cell(layer.cells),
@@ -37,7 +37,7 @@ public:
         if (!layer_.is_divided()) touched.prefetch_lists(segment.synapses, [](Synapse it) { return it.axon; });
         while (!segment.synapses.empty()) remove(id, segment.synapses.size() - 1);
         Ints& own = on_cell[segment.cell];
-        own.erase(std::find(own.begin(), own.end(), id));
+        own.erase(own.find(id));
         segment = {-1, 0, segment.born, NEVER, {}};
         if (layer_.is_divided()) blocks_[segments.block_of(id)].destroyed.push_back(id);
         else segments.release(id);
@@ -53,15 +53,12 @@ public:
     }
 
     void remove(int id, int position) {
-        std::vector<Synapse>& synapses = segments[id].synapses;
+        Vector<Synapse>& synapses = segments[id].synapses;
         const Synapse synapse = synapses[position];
         if (synapse.permanence >= lowest_connected_) conducting.edit({synapse.axon, id, false});
         touched.edit({synapse.axon, id, false});
-        synapses.erase(synapses.begin() + position);
-        if (const size_t width = new_synapse_row_.size()) {
-            std::vector<double>& rows = segments.synapse_rows(id);
-            rows.erase(rows.begin() + position * width, rows.begin() + (position + 1) * width);
-        }
+        synapses.erase(position);
+        if (const int width = new_synapse_row_.size()) segments.synapse_rows(id).erase(position * width, width);
     }
 
     // A permanence stays from 0 to 1, and decides whether its synapse conducts.
@@ -86,8 +83,8 @@ public:
 
     // The position on a segment of an axon's first synapse after `after`, or -1.
     int position_of(int id, int axon, int after = -1) const {
-        const std::vector<Synapse>& synapses = segments[id].synapses;
-        for (size_t position = after + 1; position < synapses.size(); ++position)
+        const Vector<Synapse>& synapses = segments[id].synapses;
+        for (int position = after + 1; position < synapses.size(); ++position)
             if (synapses[position].axon == axon) return position;
         return -1;
     }
@@ -99,8 +96,8 @@ public:
         return segments.synapse_rows(id).data() + position * new_synapse_row_.size();
     }
 
-    size_t synapses_on(int first_cell, int last_cell) const {
-        size_t count = 0;
+    int64_t synapses_on(int first_cell, int last_cell) const {
+        int64_t count = 0;
         for (int cell = first_cell; cell < last_cell; ++cell)
             for (const int id : on_cell[cell]) count += segments[id].synapses.size();
         return count;
@@ -110,12 +107,12 @@ public:
     SETTING_UP Ints stored_places() const;
     SETTING_UP void save(Writer& out) const;
 
-    const std::string name;
+    const Name name;
     Segments segments;
-    std::vector<Ints> on_cell;  // each cell's segments, oldest first
-    AxonIndex touched;          // by any synapse
-    AxonIndex conducting;       // by a connected one
-    Ints loaded;                // the segments that the job brought, in its order
+    Vector<Ints> on_cell;  // each cell's segments, oldest first
+    AxonIndex touched;     // by any synapse
+    AxonIndex conducting;  // by a connected one
+    Ints loaded;           // the segments that the job brought, in its order
 
 private:
     struct alignas(64) Block {
@@ -125,7 +122,8 @@ private:
 
     int place(int cell, int born) {
         Ints& own = on_cell.at(cell);
-        const int id = own.emplace_back(segments.allocate(layer_.block_of_cell(cell), cell));
+        const int id = segments.allocate(layer_.block_of_cell(cell), cell);
+        own.push_back(id);
         segments[id] = {cell, 0, born, NEVER, {}};
         if (dates_segments_) segments.row(id)[segments.width() - 1] = layer_.now;
         return id;
@@ -134,8 +132,8 @@ private:
     void append(int id, Synapse synapse) {
         segments[id].synapses.push_back(synapse);
         if (new_synapse_row_.empty()) return;
-        std::vector<double>& rows = segments.synapse_rows(id);
-        rows.insert(rows.end(), new_synapse_row_.begin(), new_synapse_row_.end());
+        Vector<double>& rows = segments.synapse_rows(id);
+        rows.append(new_synapse_row_.begin(), new_synapse_row_.end());
         if (dates_synapses_) rows.back() = layer_.now;
     }
 
@@ -150,8 +148,8 @@ private:
     // A row with variables that decay ends with the step at which they were last brought up to date.
     const bool dates_segments_, dates_synapses_;
     const float lowest_connected_;
-    const std::vector<double> new_synapse_row_;
-    std::vector<Block> blocks_;
+    const Vector<double> new_synapse_row_;
+    Vector<Block> blocks_;
 };
 
 }  // namespace dendritic
