@@ -1,4 +1,4 @@
-"""The page's charts of a whole run, all from `dendritic.plot`. Curves come with a note on their points."""
+"""The page's charts of a whole run, all from `dendritic.plot`."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ from functools import partial
 
 from dendritic import plot
 from dendritic.model.library import paper_circuit
-from dendritic.plot.curves import bin_size, usual_window
 from dendritic.report.chart import Chart, chart
 from dendritic.report.levels import Levels
 from dendritic.values.recording import spike_log
@@ -45,29 +44,5 @@ def added_rasters(levels: Levels) -> list[Chart]:
     ]
 
 
-def learning(levels: Levels) -> tuple[list[Chart], str]:
-    charts = [
-        _curve(levels, "recall", "Recall: the share of active columns that were predicted"),
-        _curve(levels, "precision", "Precision: the share of predicted columns that fired"),
-    ]
-    if (window := usual_window(levels.main.stream)) is None:
-        return charts, "Smoothed as in the paper: m ← 0.99 m + 0.01 a, and then a mean of the last 60."
-    return charts, f"Each point is the mean of the last {window} stimuli." if window > 1 else "Not smoothed."
-
-
-def agreement(levels: Levels) -> tuple[Chart, str]:
-    left_out = "Pauses, and predictions that are empty on both levels, are left out."
-    return _curve(levels, "overlap", "Overlap between the levels"), f"{_points(levels)} {left_out}"
-
-
-def responses(levels: Levels) -> tuple[Chart, str]:
-    return _curve(levels, "cells", "Cells that fired in a column with input"), _points(levels)
-
-
-def _curve(levels: Levels, score: str, title: str) -> Chart:
+def curve(levels: Levels, score: str, title: str) -> Chart:
     return chart(title, partial(plot.learning, levels.comparison or levels.main, score=score))
-
-
-def _points(levels: Levels) -> str:
-    size = bin_size(levels.main.stream)
-    return f"Each point is a mean over {size:,} elements." if size > 1 else "Each point is an element."

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from dendritic.base.wording import percent, shortened
-from dendritic.plot.curves import can_be_predicted
+from dendritic.plot.curves import bin_size, can_be_predicted, usual_window
 from dendritic.plot.results import codes_of
 from dendritic.report import figures, frames, signals, voltages
 from dendritic.report.expectation import expectations
@@ -54,11 +55,12 @@ def render(levels: Levels, summary: Summary) -> str:
         by_columns=by_columns,
         headlines=headlines(levels, summary),
         baselines=BASELINES,
-        responses=by_columns and sizes and sizes.tells_bursts and figures.responses(levels),
+        tells_bursts=sizes and sizes.tells_bursts,
         expectations=expectations(levels),
         voltages=traced,
-        agreement=comparison and not by_columns and figures.agreement(levels),
-        learning=activities and figures.learning(levels),
+        curve=partial(figures.curve, levels),
+        smoothing=usual_window(main.stream),
+        bin_size=bin_size(main.stream),
         divergences=sorted(listed, key=lambda divergence: divergence.element),
         kept=frames.element_ranges(chunks, len(main.stream)),
         uses_feedback=main._protocol.uses_feedback,
