@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from dendritic.base import arguments
 from dendritic.base.errors import InputError
-from dendritic.base.rows import Floats, Indices, Rows, distinct
+from dendritic.base.rows import Floats, Indices, distinct
 from dendritic.plot import style
 from dendritic.plot.results import Level, codes_of, main_level
 from dendritic.plot.rows import ColumnRows
@@ -63,7 +63,7 @@ def raster(
         step_ms = float(level.recording.dt / ms)
         edges, span = chosen.edges * step_ms, np.array([chosen.start, chosen.stop]) * step_ms
         spikes = level.recording.spikes_of(population)
-        spikes = chosen.of_spikes(spikes, level._per_column(population))
+        spikes = chosen.of_spikes(spikes, level.recording.populations[population][1])
         fired = _Fired(spikes.step * step_ms, chosen.element_of(spikes.step), spikes.index)
         spells = _plateaus(level, chosen, step_ms) if is_principal else []
     ax = style.axes(ax)
@@ -87,19 +87,14 @@ def raster(
 
 def _of_binary(level: BinaryResult, chosen: Selection) -> tuple[_Fired, list[_Spells]]:
     activity, size = level.activity, level.model.layer.cells_per_column
-
-    def pairs(rows: Rows, elements: Indices) -> tuple[Indices, Indices]:
-        taken = rows.take(elements)
-        is_kept = slice(None) if chosen.columns is None else np.isin(taken.values // size, chosen.columns)
-        return elements[taken.row_of_value][is_kept], taken.values[is_kept]
-
-    element, cell = pairs(activity.active, chosen.elements)
-    spells, looking = [], np.union1d(chosen.elements, chosen.elements[chosen.elements > 0] - 1)
+    element, cell = chosen.of_cells(activity.active, size)
+    with_previous = np.union1d(chosen.elements, chosen.elements[chosen.elements > 0] - 1)
+    spells = []
     for name, colour, rows in (
         ("apically expected", style.EXPECTED, activity.expected),
         ("predicted", style.PREDICTED, activity.predicted),
     ):
-        after, cells = pairs(rows, looking)
+        after, cells = replace(chosen, elements=with_previous).of_cells(rows, size)
         spells.append(_Spells(name, colour, after + 0.2, after + 1.0, cells))
     return _Fired(element.astype(float), element, cell), spells
 

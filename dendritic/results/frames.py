@@ -32,15 +32,9 @@ def frame(columns: Mapping[str, Any], stream: Stream) -> DataFrame:
     return table
 
 
-def check_kind(kind: object, kinds: Collection[str]) -> None:
-    if not isinstance(kind, str) or kind not in kinds:
-        raise arguments.refusal(
-            "The kind of table, for this result,", " or ".join(f'"{it}"' for it in kinds), kind
-        )
-
-
-def check_principal(kind: str, population: object) -> None:
-    if arguments.instance(population, "`population`", str) != PRINCIPAL:
+def check_table(kind: str, kinds: Collection[str], population: object) -> None:
+    arguments.choice(kind, "The kind of table, for this result,", kinds)
+    if arguments.instance(population, "`population`", str) != PRINCIPAL and kind != "spikes":
         raise InputError(f'`population` is for a table of "spikes", and not of "{kind}".')
 
 
@@ -53,10 +47,8 @@ def counts(activity: Activity, elements: Indices) -> Columns:
 
 
 def cells(active: Rows, chosen: Selection, per_column: int) -> Columns:
-    taken = active.take(chosen.elements)
-    element, cell = chosen.elements[taken.row_of_value], taken.values
-    is_kept = slice(None) if chosen.columns is None else np.isin(cell // per_column, chosen.columns)
-    return {"cell": cell[is_kept], "column": cell[is_kept] // per_column, "element": element[is_kept]}
+    element, cell = chosen.of_cells(active, per_column)
+    return {"cell": cell, "column": cell // per_column, "element": element}
 
 
 def spikes(recording: Recording, chosen: Selection, population: str) -> Columns:

@@ -117,15 +117,13 @@ class Result(Brief):
 
         `symbol`, `element`, `column` and `time` select a part of the run.
         """
-        frames.check_kind(kind, self._kinds)
-        if kind != "spikes":
-            frames.check_principal(kind, population)
+        frames.check_table(kind, self._kinds, population)
         return frames.frame(self._columns(kind, population, self._selection(where)), self.stream)
 
     def _columns(self, kind: str, population: str, chosen: Selection) -> frames.Columns:
         if kind == "scores":
             return self._timing(chosen) | self._scores(chosen)
-        return frames.cells(self._active, chosen, self.model.layer.cells_per_column)
+        return frames.cells(self.activity.active, chosen, self.model.layer.cells_per_column)
 
     def _timing(self, chosen: Selection) -> frames.Columns:
         onsets = chosen.edges[chosen.elements] * float(self.model.numerics.dt / ms)
@@ -139,10 +137,6 @@ class Result(Brief):
             scores[name] = getattr(self.forecast, name)[chosen.elements]
         activity = self._known_activity
         return scores | ({} if activity is None else frames.counts(activity, chosen.elements))
-
-    @property
-    def _active(self) -> Rows:
-        return self.activity.active
 
     @property
     def _known_activity(self) -> Activity | None:
@@ -206,14 +200,12 @@ class SpikingResult(Result):
 
     def _columns(self, kind: str, population: str, chosen: Selection) -> frames.Columns:
         if kind == "spikes":
-            return frames.spikes(self.recording, chosen, arguments.instance(population, "`population`", str))
+            return frames.spikes(self.recording, chosen, population)
+        if kind == "cells":
+            return frames.cells(self.active_cells, chosen, self.model.layer.cells_per_column)
         if kind == "plateaus":
             return frames.plateaus(self.recording, chosen, self.model.layer.cells_per_column)
         return super()._columns(kind, population, chosen)
-
-    @property
-    def _active(self) -> Rows:
-        return self.active_cells
 
     @cached_property
     def activity(self) -> Activity:
@@ -244,10 +236,6 @@ class SpikingResult(Result):
         amps = currents_after(self.recording, element, cells)
         e_folds = amps / float(self.model.translation.current_per_e_fold)
         return np.exp(np.maximum(e_folds - e_folds.max(initial=0), _LEAST_E_FOLDS))
-
-    def _per_column(self, population: str) -> int:
-        """Its members in a column; 0 if they serve the whole layer."""
-        return self.recording.populations[population][1]
 
     def _decoded(self, recording: Recording) -> Activity:
         by_column = self.by_column if self.model.is_judged_by_columns else None

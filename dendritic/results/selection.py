@@ -13,7 +13,7 @@ from brian2 import Quantity, ms
 
 from dendritic.base import arguments
 from dendritic.base.errors import InputError, suggestion
-from dendritic.base.rows import Flags, Indices
+from dendritic.base.rows import Flags, Indices, Rows
 from dendritic.model import Model
 from dendritic.model.quantities import quantity
 from dendritic.values.recording import Events
@@ -73,6 +73,12 @@ class Selection:
     def of_spikes(self, spikes: Events, per_column: int) -> Events:
         """The same, reading no more of a long recording than lies within the selection."""
         return self.of_events(between(spikes, self.start, self.stop), per_column)
+
+    def of_cells(self, cells: Rows, per_column: int) -> tuple[Indices, Indices]:
+        """The element and the number of each of the `cells` within it."""
+        taken = cells.take(self.elements)
+        is_kept = slice(None) if self.columns is None else np.isin(taken.values // per_column, self.columns)
+        return self.elements[taken.row_of_value][is_kept], taken.values[is_kept]
 
 
 def between(spikes: Events, start: int, stop: int) -> Events:

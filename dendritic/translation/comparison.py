@@ -62,10 +62,9 @@ class Comparison(Brief):
         self, kind: str = "scores", *, population: str = PRINCIPAL, **where: Unpack[Where]
     ) -> DataFrame:
         """A pandas table of both levels' "scores", of the "divergences", or any of the spiking level's."""
-        frames.check_kind(kind, (*self.spiking._kinds, "divergences"))
+        frames.check_table(kind, (*self.spiking._kinds, "divergences"), population)
         if kind in ("spikes", "plateaus", "cells"):
             return self.spiking.to_frame(kind, population=population, **where)
-        frames.check_principal(kind, population)
         chosen = self.spiking._selection(where)
         columns = self._scores(chosen) if kind == "scores" else self._divergences(chosen)
         return frames.frame(columns, self.spiking.stream)
