@@ -16,9 +16,8 @@ from dendritic.base.errors import InputError, SimulationError
 from dendritic.base.extras import require
 from dendritic.base.storage import check_writable
 from dendritic.cli import printing
-from dendritic.cli.request import Request, chosen_model, spelled
+from dendritic.cli.request import Request, spelled
 from dendritic.report.levels import AnyResult, Levels
-from dendritic.values.interventions import Change
 from dendritic.values.recording import OTHER_LOGS, spike_log
 
 
@@ -83,9 +82,10 @@ def sweep(
 
 
 def parameters(word: str, **options: Any) -> None:
-    if any(isinstance(it, Change) for it in options["changes"]):
+    request = Request(**options)
+    if request.timed_changes:
         raise InputError("A list of parameters has no elements. Leave @FIRST:END out of --set.")
-    click.echo("\n".join(printing.parameter_lines(chosen_model(**options), word)))
+    click.echo("\n".join(printing.parameter_lines(request.chosen_model, word)))
 
 
 def _run(request: Request, run: Callable[..., AnyResult]) -> None:

@@ -7,7 +7,14 @@ from typing import Any
 
 import click
 
-from dendritic.cli.options import forecast_option, model_options, report_option, run_options, spiking_options
+from dendritic.cli.options import (
+    INPUT,
+    ModelOptions,
+    RunOptions,
+    SingleRunOptions,
+    SpikingOptions,
+    options_of,
+)
 from dendritic.cli.protocols import assignment
 
 
@@ -21,21 +28,13 @@ def program() -> None:
     """
 
 
-@program.command()
-@run_options
-@forecast_option
-@report_option
-@spiking_options
+@program.command(params=[INPUT, *options_of(SpikingOptions)])
 def compare(**options: Any) -> None:
     """Run both levels, and explain where they differ."""
     _actions().compare(**options)
 
 
-@program.command()
-@run_options
-@forecast_option
-@report_option
-@spiking_options
+@program.command(params=[INPUT, *options_of(SpikingOptions)])
 @click.option(
     "--record",
     metavar="NAME,...",
@@ -48,17 +47,13 @@ def simulate(**options: Any) -> None:
     _actions().simulate(**options)
 
 
-@program.command()
-@run_options
-@forecast_option
-@report_option
+@program.command(params=[INPUT, *options_of(SingleRunOptions)])
 def binary(**options: Any) -> None:
     """Run the binary level alone."""
     _actions().binary(**options)
 
 
-@program.command()
-@run_options
+@program.command(params=[INPUT, *options_of(RunOptions)])
 @click.option(
     "--vary",
     metavar="KEY=A,B,...",
@@ -74,9 +69,8 @@ def sweep(**options: Any) -> None:
     _actions().sweep(**options)
 
 
-@program.command()
+@program.command(params=options_of(ModelOptions))
 @click.argument("word", default="")
-@model_options
 def parameters(**options: Any) -> None:
     """List a model's keys, or those that mention WORD.
 

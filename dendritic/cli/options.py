@@ -1,9 +1,12 @@
-"""The options that several commands share. The library is imported only once an option is read."""
+"""The options that several commands share, each declared once, as the field that it fills.
+
+The library is imported only once an option is read.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import click
@@ -11,16 +14,26 @@ import click
 import dendritic
 from dendritic.cli import protocols
 
-Decorator = Callable[[Any], Any]
+
+def _option(usage: str, meaning: str, *, default: Any = None, **settings: Any) -> Any:
+    """A field for the option that `usage` shows, as in "--seed N". With no word for a value, it is a switch.
+
+    `settings` are further arguments of `click.Option`.
+    """
+    flags = usage.split()
+    settings |= {"is_flag": True} if flags[-1].startswith("-") else {"metavar": flags.pop()}
+    return field(default=default, metadata={"flags": flags, "settings": {"help": meaning, **settings}})
 
 
-def _together(*decorators: Decorator) -> Decorator:
-    def decorate(function: Any) -> Any:
-        for decorator in reversed(decorators):
-            function = decorator(function)
-        return function
+def _repeatable(usage: str, meaning: str, **settings: Any) -> Any:
+    return _option(usage, f"{meaning} Repeatable.", default=(), multiple=True, **settings)
 
-    return decorate
+
+def options_of(group: type[ModelOptions]) -> list[click.Parameter]:
+    return [
+        click.Option([*it.metadata["flags"], it.name], default=it.default, **it.metadata["settings"])
+        for it in fields(group)
+    ]
 
 
 def _death(text: str) -> dendritic.CellDeath:
@@ -74,165 +87,129 @@ def _path(text: str) -> str:
     return text
 
 
-model_options = _together(
-    click.option(
-        "--model", metavar="NAME|FILE", default="paper", help="A built-in model or a TOML file. [paper]"
-    ),
-    click.option(
-        "--rule",
-        metavar="NAME|FILE",
-        type=_path,
-        help="The spiking level's learning rule: a built-in one or a TOML file. [the model's]",
-    ),
-    click.option(
-        "--set",
-        "changes",
-        metavar="KEY=VALUE[@FIRST:END]",
-        type=protocols.setting,
-        multiple=True,
-        help="Change a parameter, with its unit; with @, during those elements only. Repeatable.",
-    ),
-    click.option(
-        "--block",
-        metavar="NAME",
-        multiple=True,
-        help="Take out nmda, gaba, bap or another mechanism, as a drug would. Repeatable.",
-    ),
-    click.option(
-        "--encoding", metavar="NAME", help="The code page of text that is not Unicode, such as cp1251."
-    ),
-)
+INPUT = click.Argument(["path"], metavar="[INPUT]", type=_path, required=False)
 
-_input_options = _together(
-    click.option("--column", metavar="NAME|N", help="The column of a table that holds the elements."),
-    click.option(
-        "--onset", metavar="NAME|N", help="The column of times at which they begin. [by its header]"
-    ),
-    click.option("--duration", metavar="NAME|N", help="The column of their durations. [by its header]"),
-    click.option("--offset", metavar="NAME|N", help="The column of times at which they end. [by its header]"),
-    click.option(
-        "--where",
-        metavar="COLUMN=A,B",
-        type=_condition,
-        multiple=True,
-        help="Keep only these rows of a table; COLUMN!=A,B drops them. Repeatable.",
-    ),
-    click.option(
-        "--pace",
-        metavar="recorded|order|FACTOR",
+
+@dataclass(frozen=True)
+class ModelOptions:
+    """Every command takes these."""
+
+    model: str = _option("--model NAME|FILE", "A built-in model or a TOML file. [paper]", default="paper")
+    rule: str | None = _option(
+        "--rule NAME|FILE",
+        "The spiking level's learning rule: a built-in one or a TOML file. [the model's]",
+        type=_path,
+    )
+    changes: tuple[tuple[str, str] | dendritic.Change, ...] = _repeatable(
+        "--set KEY=VALUE[@FIRST:END]",
+        "Change a parameter, with its unit; with @, during those elements only.",
+        type=protocols.setting,
+    )
+    block: tuple[str, ...] = _repeatable(
+        "--block NAME", "Take out nmda, gaba, bap or another mechanism, as a drug would."
+    )
+    encoding: str | None = _option(
+        "--encoding NAME", "The code page of text that is not Unicode, such as cp1251."
+    )
+
+
+@dataclass(frozen=True)
+class RunOptions(ModelOptions):
+    """Those of every command that runs a model."""
+
+    column: str | None = _option("--column NAME|N", "The column of a table that holds the elements.")
+    onset: str | None = _option("--onset NAME|N", "The column of times at which they begin. [by its header]")
+    duration: str | None = _option("--duration NAME|N", "The column of their durations. [by its header]")
+    offset: str | None = _option("--offset NAME|N", "The column of times at which they end. [by its header]")
+    where: tuple[str, ...] = _repeatable(
+        "--where COLUMN=A,B", "Keep only these rows of a table; COLUMN!=A,B drops them.", type=_condition
+    )
+    pace: str = _option(
+        "--pace recorded|order|FACTOR",
+        "Onsets as recorded, only their order at the model's interval, or times FACTOR. [recorded]",
         type=_pace,
         default="recorded",
-        help="Onsets as recorded, only their order at the model's interval, or times FACTOR. [recorded]",
-    ),
-    click.option(
-        "--pause-after",
-        metavar="TIME",
+    )
+    pause_after: str | None = _option(
+        "--pause-after TIME",
+        "A longer gap between onsets is a pause, as in 5s; or never. [well above the usual gap]",
         type=_pause_after,
-        help="A longer gap between onsets is a pause, as in 5s; or never. [well above the usual gap]",
-    ),
-    click.option(
-        "--numeric/--no-numeric", default=None, help="Read the column as measurements, or as symbols."
-    ),
-    click.option(
-        "--range",
-        "series_range",
-        metavar="LOW:HIGH",
-        type=_range,
-        help="The range of a numeric series. [the connectome's, or else its own]",
-    ),
-    click.option(
-        "--covariate",
-        "covariates",
-        metavar="NAME|N",
-        multiple=True,
-        help="A further column of numbers, shown to the layer beside a series. Repeatable.",
-    ),
-    click.option(
+    )
+    numeric: bool | None = _option(
+        "--numeric/--no-numeric", "Read the column as measurements, or as symbols."
+    )
+    series_range: tuple[float | None, float | None] | None = _option(
+        "--range LOW:HIGH", "The range of a numeric series. [the connectome's, or else its own]", type=_range
+    )
+    covariates: tuple[str, ...] = _repeatable(
+        "--covariate NAME|N", "A further column of numbers, shown to the layer beside a series."
+    )
+    calendar: bool | None = _option(
         "--calendar/--no-calendar",
-        default=None,
-        help="Show the time of day and weekday beside a series. [with --forecast, if there are dates]",
-    ),
-    click.option(
-        "--feedback/--no-feedback",
-        default=None,
-        help="Whether a feedback column, or a line's label, is top-down input. [it is]",
-    ),
-)
+        "Show the time of day and weekday beside a series. [with --forecast, if there are dates]",
+    )
+    feedback: bool | None = _option(
+        "--feedback/--no-feedback", "Whether a feedback column, or a line's label, is top-down input. [it is]"
+    )
 
-run_options = _together(
-    click.argument("path", metavar="[INPUT]", type=_path, required=False),
-    model_options,
-    _input_options,
-    click.option(
-        "--repeats", metavar="N", type=int, help="Passes over INPUT. [what fits 5000 elements, to 80]"
-    ),
-    click.option(
-        "--connectome",
-        metavar="FILE",
+    repeats: int | None = _option(
+        "--repeats N", "Passes over INPUT. [what fits 5000 elements, to 80]", type=int
+    )
+    connectome: str | None = _option(
+        "--connectome FILE",
+        "Start from this .npz. Its sizes and thresholds override the model's.",
         type=_path,
-        help="Start from this .npz. Its sizes and thresholds override the model's.",
-    ),
-    click.option("--no-learning", is_flag=True, help="Change no synapse."),
-    click.option(
-        "--learning-on",
-        metavar="FIRST:END",
-        type=protocols.elements,
-        multiple=True,
-        help="Learn only during these elements. Repeatable.",
-    ),
-    click.option(
-        "--learning-off",
-        metavar="FIRST:END",
-        type=protocols.elements,
-        multiple=True,
-        help="Do not learn during these elements. Repeatable.",
-    ),
-    click.option(
-        "--cell-death",
-        metavar="SHARE@ELEMENT",
-        type=_death,
-        help="Kill a share of the cells, as in 0.4@3000.",
-    ),
-    click.option(
-        "--silence",
-        metavar="POPULATION[:CELLS][@FIRST:END]",
+    )
+    no_learning: bool = _option("--no-learning", "Change no synapse.", default=False)
+    learning_on: tuple[slice, ...] = _repeatable(
+        "--learning-on FIRST:END", "Learn only during these elements.", type=protocols.elements
+    )
+    learning_off: tuple[slice, ...] = _repeatable(
+        "--learning-off FIRST:END", "Do not learn during these elements.", type=protocols.elements
+    )
+    cell_death: dendritic.CellDeath | None = _option(  # noqa: RUF009
+        "--cell-death SHARE@ELEMENT", "Kill a share of the cells, as in 0.4@3000.", type=_death
+    )
+    silence: tuple[dendritic.Silence, ...] = _repeatable(
+        "--silence POPULATION[:CELLS][@FIRST:END]",
+        "Keep cells from firing, as in basket:0-9@100:200.",
         type=protocols.silence,
-        multiple=True,
-        help="Keep cells from firing, as in basket:0-9@100:200. Repeatable.",
-    ),
-    click.option(
-        "--inject",
-        metavar="POPULATION[:CELLS]=AMOUNT[@FIRST:END]",
+    )
+    inject: tuple[dendritic.Inject, ...] = _repeatable(
+        "--inject POPULATION[:CELLS]=AMOUNT[@FIRST:END]",
+        "Drive cells with a steady current, or with a voltage at each onset.",
         type=protocols.injection,
-        multiple=True,
-        help="Drive cells with a steady current, or with a voltage at each onset. Repeatable.",
-    ),
-    click.option("--seed", metavar="N", type=int, default=0, help="Seed of every random choice. [0]"),
-    click.option("--plain", is_flag=True, help="Integrate every cell at every step, in Brian2's own code."),
-    click.option(
-        "--carry-down", is_flag=True, help="Let the binary level learn, and run spikes on its synapses."
-    ),
-    click.option("--out", metavar="DIR", type=_path, default="results", help="Where to write. [results]"),
-    click.option("--quiet", "-q", is_flag=True, help="Print only warnings and errors."),
-)
+    )
+    seed: int = _option("--seed N", "Seed of every random choice. [0]", type=int, default=0)
+    plain: bool = _option(
+        "--plain", "Integrate every cell at every step, in Brian2's own code.", default=False
+    )
+    carry_down: bool = _option(
+        "--carry-down", "Let the binary level learn, and run spikes on its synapses.", default=False
+    )
+    out: str = _option("--out DIR", "Where to write. [results]", type=_path, default="results")
+    quiet: bool = _option("--quiet -q", "Print only warnings and errors.", default=False)
 
-forecast_option = click.option(
-    "--forecast",
-    metavar="STEPS",
-    type=int,
-    help="Forecast a numeric series this many rows ahead, and write forecast.csv.",
-)
 
-report_option = click.option("--no-report", is_flag=True, help="Do not write report.html.")
+@dataclass(frozen=True)
+class SingleRunOptions(RunOptions):
+    """A sweep does not take these."""
 
-spiking_options = _together(
-    click.option("--nwb", is_flag=True, help="Also write recording.nwb."),
-    click.option("--checkpoint", metavar="FILE", type=_path, help="Keep a checkpoint in this file."),
-    click.option(
-        "--checkpoint-every",
-        metavar="N",
+    forecast: int | None = _option(
+        "--forecast STEPS",
+        "Forecast a numeric series this many rows ahead, and write forecast.csv.",
         type=int,
-        help="Elements between checkpoints. [1000]",
-    ),
-    click.option("--resume", is_flag=True, help="Go on from the checkpoint."),
-)
+    )
+    no_report: bool = _option("--no-report", "Do not write report.html.", default=False)
+
+
+@dataclass(frozen=True)
+class SpikingOptions(SingleRunOptions):
+    """Those of a single run of the spiking level."""
+
+    nwb: bool = _option("--nwb", "Also write recording.nwb.", default=False)
+    checkpoint: str | None = _option("--checkpoint FILE", "Keep a checkpoint in this file.", type=_path)
+    checkpoint_every: int | None = _option(
+        "--checkpoint-every N", "Elements between checkpoints. [1000]", type=int
+    )
+    resume: bool = _option("--resume", "Go on from the checkpoint.", default=False)

@@ -17,7 +17,7 @@ from dendritic.report.levels import Levels
 from dendritic.report.reading import input_facts, input_sentences
 from dendritic.report.summary import Summary
 from dendritic.runs.keys_read import levels_reading
-from dendritic.tasks import Symbols
+from dendritic.tasks.symbols import Symbols
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -16,16 +16,17 @@ from dendritic.base.errors import InputError
 from dendritic.base.rows import Flags
 from dendritic.base.storage import blaming
 from dendritic.base.text import InputWarning
+from dendritic.cli.options import SpikingOptions
 from dendritic.engine.runtime.checkpoint import Checkpoints
 from dendritic.model import Model, load_model
 from dendritic.model.library import built_in_models
 from dendritic.readers.files import read_input
 from dendritic.stimulus.timing import recorded_edges, warn_of_overridden_keys
-from dendritic.tasks import Series, Symbols, sequences
-from dendritic.tasks.series import CrowdingWarning
-from dendritic.values.connectome import load_connectome
+from dendritic.tasks.series import CrowdingWarning, Series
+from dendritic.tasks.symbols import Symbols, sequences
+from dendritic.values.connectome import Connectome, load_connectome
 from dendritic.values.interventions import Change, Inject, Intervention, Silence
-from dendritic.values.protocol import CellDeath, Protocol
+from dendritic.values.protocol import Protocol
 from dendritic.values.spike_trains import SpikeTrains, TimedStream
 from dendritic.values.stream import Stream
 
@@ -35,66 +36,29 @@ _EXAMPLE, _EXAMPLE_PASSES = ("ABCD", "XBCY"), 50
 _ELEMENTS_TO_FILL, _MOST_PASSES = 5000, 80
 
 
-def chosen_model(
-    model: str,
-    rule: str | None,
-    changes: Iterable[tuple[str, str]],
-    block: Iterable[str],
-    encoding: str | None,
-) -> Model:
-    loaded = load_model(model, encoding=None if model.casefold() in built_in_models() else encoding)
-    if rule is not None:
-        loaded = loaded.with_rule(rule, encoding=encoding)
-    latest = {loaded.full_key(key): value for key, value in changes}
-    return loaded.set(latest).block(*(name.casefold() for name in block))
-
-
 def spelled(name: str, known: Collection[str]) -> str:
     """An option may give a name in any letter case."""
     return name if name in known else {it.casefold(): it for it in known}.get(name.casefold(), name)
 
 
 @dataclass(frozen=True)
-class Request:
-    """A field for each of `run_options` and `spiking_options`."""
+class Request(SpikingOptions):
+    """An option that the command does not take has its default."""
 
-    path: str | None
-    model: str
-    rule: str | None
-    changes: tuple[tuple[str, str] | Change, ...]
-    block: tuple[str, ...]
-    encoding: str | None
-    column: str | None
-    onset: str | None
-    duration: str | None
-    offset: str | None
-    where: tuple[str, ...]
-    pace: str
-    pause_after: str | None
-    numeric: bool | None
-    series_range: tuple[float | None, float | None] | None
-    covariates: tuple[str, ...]
-    calendar: bool | None
-    feedback: bool | None
-    repeats: int | None
-    connectome: str | None
-    no_learning: bool
-    learning_on: tuple[slice, ...]
-    learning_off: tuple[slice, ...]
-    cell_death: CellDeath | None
-    silence: tuple[Silence, ...]
-    inject: tuple[Inject, ...]
-    seed: int
-    plain: bool
-    carry_down: bool
-    out: str
-    quiet: bool
-    forecast: int | None = None
-    no_report: bool = False
-    nwb: bool = False
-    checkpoint: str | None = None
-    checkpoint_every: int | None = None
-    resume: bool = False
+    path: str | None = None
+
+    @cached_property
+    def chosen_model(self) -> Model:
+        is_built_in = self.model.casefold() in built_in_models()
+        loaded = load_model(self.model, encoding=None if is_built_in else self.encoding)
+        if self.rule is not None:
+            loaded = loaded.with_rule(self.rule, encoding=self.encoding)
+        latest = {loaded.full_key(key): value for key, value in self.lasting_changes}
+        return loaded.set(latest).block(*(name.casefold() for name in self.block))
+
+    @cached_property
+    def start(self) -> Connectome | None:
+        return None if self.connectome is None else load_connectome(self.connectome)
 
     @cached_property
     def one_pass(self) -> Source:
@@ -115,8 +79,7 @@ class Request:
 
     def _divided(self, spikes: SpikeTrains) -> Stream:
         """Spikes become elements only at a model's interval."""
-        model = chosen_model(self.model, self.rule, self.lasting_changes, self.block, self.encoding)
-        connectome = None if self.connectome is None else load_connectome(self.connectome)
+        model, connectome = self.chosen_model, self.start
         with blaming(self.path):
             return Protocol.of(model, spikes, connectome, learning=False).stream._noting(file=self.path)
 
@@ -157,10 +120,10 @@ class Request:
             return 1, "the default for a forecast"
         if self.path is None:
             return _EXAMPLE_PASSES, "the default for the example"
+        if isinstance(self.one_pass, TimedStream):
+            return 1, "the default for spikes"
         if isinstance(self.one_pass, Stream):
-            return 1, "the default for spikes" if isinstance(
-                self.one_pass, TimedStream
-            ) else "the default for an .npz"
+            return 1, "the default for an .npz"
         if self.one_pass.origin.onset_column is not None:
             return 1, "the default for a table with onsets"
         fitting = min(max(_ELEMENTS_TO_FILL // len(self.one_pass), 1), _MOST_PASSES)
@@ -174,7 +137,8 @@ class Request:
     def timed_changes(self) -> list[Change]:
         return [it for it in self.changes if isinstance(it, Change)]
 
-    def interventions(self, model: Model) -> list[Intervention]:
+    def interventions(self) -> list[Intervention]:
+        model = self.chosen_model
         on_cells: list[Silence | Inject] = [*self.silence, *self.inject]
         return [
             *(it.spelled_out(model) for it in self.timed_changes),
@@ -183,8 +147,8 @@ class Request:
 
     def arguments(self) -> dict[str, Any]:
         """What every kind of run takes. All files are read here."""
-        model = chosen_model(self.model, self.rule, self.lasting_changes, self.block, self.encoding)
-        self.interventions(model)  # the binary level, too, is to refuse an unknown key
+        model = self.chosen_model
+        self.interventions()  # the binary level, too, is to refuse an unknown key
         passes = self.passes[0]
         source = self.one_pass if passes == 1 else self.one_pass.repeated(passes)
         if passes > 1 and self.forecast is not None:
@@ -197,16 +161,15 @@ class Request:
         return {
             "model": model,
             "source": source,
-            "connectome": None if self.connectome is None else load_connectome(self.connectome),
+            "connectome": self.start,
             "learning": self._learning(len(source)),
             "death": self.cell_death,
             "progress": not self.quiet,
         }
 
     def spiking_arguments(self) -> dict[str, Any]:
-        shared = self.arguments()
-        done = self.interventions(shared["model"])
-        return {**shared, "plain": self.plain, "carry_down": self.carry_down, "interventions": done}
+        spiking = {"plain": self.plain, "carry_down": self.carry_down, "interventions": self.interventions()}
+        return self.arguments() | spiking
 
     def checkpoints(self) -> Checkpoints | None:
         if self.checkpoint is None:
