@@ -20,6 +20,16 @@ class Anatomy:
         """`model` is the protocol's, with the changes that are in force at some element."""
         self._values = constants(model)
         self._circuit = protocol.circuit
+        cells, segments = self._circuit.principal, self._circuit.segments
+        read = [address.group for pair in segments.reads.values() for address in pair]
+        #: The pyramidal cells, and the populations whose variables they or their segments read.
+        self._heard_by_cells = [cells.name, *cells.links.values(), *segments.links.values(), *read]
+        self._from_basket = self._routes("basket", *self._heard_by_cells)
+        self.has_input = bool(self._routes("input", *self._heard_by_cells))
+        self.lateral_delay = self._delay(self._to_zone(is_apical=False))
+        self.feedback_delay = self._delay(self._to_zone(is_apical=True))
+        self.basket_delay = self._delay(self._routes("pyramidal", "basket"))
+        self.inhibitory_delay = self._delay(self._from_basket)
 
     def _routes(self, source: str, *targets: str) -> list[Route]:
         return [it for it in self._circuit.routes.values() if it.source == source and it.target in targets]
@@ -31,35 +41,12 @@ class Anatomy:
         return self._routes("feedback", "apical") if is_apical else self._routes("pyramidal", "basal")
 
     @cached_property
-    def _heard_by_cells(self) -> list[str]:
-        """The pyramidal cells, and the populations whose variables they or their segments read."""
-        cells, segments = self._circuit.principal, self._circuit.segments
-        read = [address.group for pair in segments.reads.values() for address in pair]
-        return [cells.name, *cells.links.values(), *segments.links.values(), *read]
-
-    @cached_property
-    def lateral_delay(self) -> Quantity:
-        return self._delay(self._to_zone(is_apical=False))
-
-    @cached_property
-    def feedback_delay(self) -> Quantity:
-        return self._delay(self._to_zone(is_apical=True))
-
-    @cached_property
-    def basket_delay(self) -> Quantity:
-        return self._delay(self._routes("pyramidal", "basket"))
-
-    @cached_property
-    def inhibitory_delay(self) -> Quantity:
-        return self._delay(self._routes("basket", *self._heard_by_cells))
-
-    @cached_property
     def has_basket(self) -> bool:
         """One for each column, whose spikes are recorded and reach all of that column's cells."""
         basket = self._circuit.groups.get("basket")
         if basket is None or (basket.population.per, basket.width) != ("column", 1):
             return False
-        routes = self._routes("basket", *self._heard_by_cells)
+        routes = self._from_basket
         is_sure = all(it.connect == "column" and self._is_sure(it, "probability", "failure") for it in routes)
         return bool(routes) and is_sure and basket.population.recorded
 
@@ -73,11 +60,7 @@ class Anatomy:
         return any(
             it.target in self._heard_by_cells and it.name not in _USUAL_SOURCES
             for it in self._circuit.routes.values()
-        ) or (bool(self._routes("basket", *self._heard_by_cells)) and not self.has_basket)
-
-    @cached_property
-    def has_input(self) -> bool:
-        return bool(self._routes("input", *self._heard_by_cells))
+        ) or (bool(self._from_basket) and not self.has_basket)
 
     @cached_property
     def has_fixed_threshold(self) -> bool:
@@ -89,16 +72,13 @@ class Anatomy:
     def voltage_of(self, population: str) -> str | None:
         """The one that it declares, or else its only state variable in volts."""
         group = self._circuit.groups[population]
-        found = [it for it in group.equations.diff_eq_names if group.equations[it].dim is volt.dim]
+        found = [it for it in group.integrated if group.equations[it].dim is volt.dim]
         return group.population.voltage or (found[0] if len(found) == 1 else None)
 
     def counts_releases(self, is_apical: bool) -> bool:
         """Whether a segment has `I_nmda`, and an `ampa` that each release raises alike, as in `paper`."""
         segments = self._circuit.segments
-        if (
-            not {"ampa", "I_nmda"} <= set(segments.equations)
-            or "ampa" not in segments.equations.diff_eq_names
-        ):
+        if "I_nmda" not in segments.equations or "ampa" not in segments.integrated:
             return False
         decays = "".join(segments.equations["ampa"].expr.code.split()) == "-ampa/tau_ampa"
         return (

@@ -44,16 +44,10 @@ class Evidence:
     def __init__(self, result: SpikingResult, element: int, rule: SequenceMemory) -> None:
         self._result, self._element, self._rule = result, element, rule
         self._model, self._recording = result._protocol.model_during(element), result.recording
-        self._size, self._threshold = (
-            self._model.layer.cells_per_column,
-            self._model.layer.activation_threshold,
-        )
+        self._size = self._model.layer.cells_per_column
+        self._threshold = self._model.layer.activation_threshold
         edges = result.recording.edge_steps
-        self._previous, self._onset, self._end = (
-            edges[max(element - 1, 0)],
-            edges[element],
-            edges[element + 1],
-        )
+        self._previous, self._onset, self._end = edges[[max(element - 1, 0), element, element + 1]]
         self._anatomy = result._anatomy(element)
         self._lateral_delay = self._steps(result._anatomy(max(element - 1, 0)).lateral_delay)
         activity = result.activity

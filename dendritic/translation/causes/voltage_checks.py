@@ -99,10 +99,6 @@ class NoSpike(VoltageCheck):
         return Cause.UNEXPLAINED, f"{course}, which does not show that inhibition stopped it."
 
 
-def _element_at(result: SpikingResult, step: int) -> int:
-    return int(np.searchsorted(result.recording.edge_steps, step, side="right")) - 1
-
-
 def verdicts_of(result: SpikingResult, checks: Sequence[VoltageCheck]) -> list[Verdict]:
     """A verdict for each check. They must be in order of element."""
     steps = np.cumsum([check.stop - check.start for check in checks])
@@ -110,12 +106,14 @@ def verdicts_of(result: SpikingResult, checks: Sequence[VoltageCheck]) -> list[V
     verdicts: list[Verdict] = []
     excuse = "Too many differences came before it to trace this one."
     if asked:
+        edges = result.recording.edge_steps
         requests = [Request(q.start, q.stop, np.array([q.cell]), np.array([STRONGEST])) for q in asked]
         try:
             with result._rerun(asked[-1].element + 1, requests) as run:
-                traces, model = run.recording(result.recording.edge_steps).traces, run.model
+                traces, model = run.recording(edges).traces, run.model
             for check, trace in zip(asked, traces, strict=True):
-                changes = changes_during(result._protocol.interventions, _element_at(result, check.start))
+                element = int(np.searchsorted(edges, check.start, side="right")) - 1
+                changes = changes_during(result._protocol.interventions, element)
                 verdicts.append(check.verdict(trace, model.set(changes) if changes else model))
         except DendriticError as error:  # a long run's results are not to be lost for the sake of a diagnosis
             excuse = f"The run could not be repeated to trace it. {error}"
