@@ -110,13 +110,9 @@ def _draw_scores(
             marker=marker,
         )
     if stream.pauses[: stimuli[-1]].any():
-        name = f"ceiling ({ceiling(stream):.2f})"
-        ax.axhline(ceiling(stream), color=style.FAINT, lw=1, ls="--", label=name, zorder=1)
+        ceiling = float(np.mean(can_be_predicted(stream)))
+        ax.axhline(ceiling, color=style.FAINT, lw=1, ls="--", label=f"ceiling ({ceiling:.2f})", zorder=1)
     return ax
-
-
-def ceiling(stream: Stream) -> float:
-    return float(np.mean(can_be_predicted(stream)))
 
 
 def can_be_predicted(stream: Stream) -> Flags:

@@ -40,16 +40,14 @@ class ColumnRows:
 
     def label(self, axis: Axis) -> None:
         total = len(self._places)
-        which = "columns" if len(self) == total else f"{len(self):,} of {total:,} columns"
+        axis.set_label_text("columns" if len(self) == total else f"{len(self):,} of {total:,} columns")
         if self.symbols:
             axis.set_ticks((self.bounds[:-1] + self.bounds[1:]) / 2, short_names(self.symbols, 8))
             axis.set_tick_params(length=0)
-            axis.set_label_text(which)
             return
         places = np.array(MaxNLocator(5, integer=True).tick_values(0, max(len(self) - 1, 1)))
         axis.set_ticks(places[(places >= 0) & (places < len(self))] + 0.5)
         axis.set_major_formatter(FuncFormatter(self._column_at))
-        axis.set_label_text(which)
 
     def _column_at(self, place: float, _: object) -> str:
         return str(self.order[int(place)]) if 0 <= place < len(self) else ""

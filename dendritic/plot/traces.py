@@ -20,7 +20,7 @@ from dendritic.runs.rig import PatchRecording
 from dendritic.spiking.populations import PRINCIPAL
 from dendritic.translation.comparison import Comparison
 from dendritic.values.activity import Activity
-from dendritic.values.recording import Probe, Trace, spike_log
+from dendritic.values.recording import Events, Probe, Trace, spike_log
 
 _NEIGHBOURS, _MOST_NAMED_ROWS = 3, 10
 _RACE_MS = 6.0
@@ -96,7 +96,7 @@ def probe_of(result: SpikingResult, subject: Subject) -> Probe:
     """The cell, and then some neighbours: the first to fire, one that stayed silent, and the last to fire."""
     (element, cell), size = subject, result.model.layer.cells_per_column
     column = range(first := cell - cell % size, first + size)
-    _, cells = _spikes(result, PRINCIPAL, element, element)
+    _, cells = _events(result, "spikes", element, element)
     fired = cells[cells // size == cell // size].tolist()
     silent = [other for other in column if other not in fired and other != cell]
     traced = dict.fromkeys([cell, *fired[:1], *silent[:1], *fired[-1:], *column])
@@ -131,8 +131,11 @@ def draw_dendrites(ax: Axes, result: SpikingResult, subject: Subject, trace: Tra
 def draw_race(ax: Axes, result: SpikingResult, subject: Subject, trace: Trace) -> Axes:
     """`trace` answers `probe_of`."""
     (element, cell), time = subject, _from_onset(result, subject, trace)
-    times, cells = _spikes(result, PRINCIPAL, element, element)
-    race = times[np.isin(cells, trace.cells) & (times >= _first_input(result, subject))]
+    times, cells = _events(result, "spikes", element, element)
+    column = cell // result.model.layer.cells_per_column
+    inputs, lines = _events(result, "inputs", element, element)
+    first_input = min(inputs[lines == column], default=0)  # a spike before it is background
+    race = times[np.isin(cells, trace.cells) & (times >= first_input)]
     middle = race[0] if len(race) else min(_RACE_MS, time[-1])
     shown = slice(*np.searchsorted(time, [middle - _RACE_MS, middle + _RACE_MS]) + np.array([0, 1]))
     for row in _somata(result, trace)[1:]:
@@ -145,9 +148,8 @@ def draw_race(ax: Axes, result: SpikingResult, subject: Subject, trace: Trace) -
             row = np.asarray(trace[f"{name}.{voltage}"][0] / mV)
             ax.plot(time[shown], row[shown], color=colour, label=f"{name} cell")
         # A burst drives a basket cell to threshold within one step, which its voltage cannot show.
-        times, columns = _spikes(result, name, element, element)
-        own = times[columns == cell // result.model.layer.cells_per_column]
-        _tick(ax, own, time[shown], colour, f"{name} spike")
+        times, columns = _events(result, spike_log(name), element, element)
+        _tick(ax, times[columns == column], time[shown], colour, f"{name} spike")
     _draw_soma(ax, result, subject, trace, shown)
     ax.margins(x=0)
     style.legend(ax)
@@ -160,7 +162,7 @@ def _draw_soma(ax: Axes, result: SpikingResult, subject: Subject, trace: Trace, 
     if result._anatomy(element).has_fixed_threshold:
         level = float(result._protocol.model_during(element).cell.v_threshold / mV)
         ax.plot(time[[0, -1]], [level, level], color=style.FAINT, lw=1, ls="--", label="threshold", zorder=1)
-    times, cells = _spikes(result, PRINCIPAL, max(element - 1, 0), element)
+    times, cells = _events(result, "spikes", max(element - 1, 0), element)
     _tick(ax, times[cells == cell], time, style.INK, "its spike")
     ax.margins(y=0.1)
     ax.set(xlabel=f"time from the onset of element {element} (ms)", ylabel="voltage (mV)")
@@ -182,23 +184,13 @@ def _somata(result: SpikingResult, trace: Trace) -> Floats:
     return np.asarray(trace[result.model.populations[PRINCIPAL].voltage] / mV)
 
 
-def _spikes(result: SpikingResult, population: str, first: int, last: int) -> tuple[Floats, Indices]:
-    """The times, in ms from the onset of element `last`, and the cells; none unless they were recorded."""
+def _events(result: SpikingResult, log: str, first: int, last: int) -> tuple[Floats, Indices]:
+    """The times, in ms from the onset of element `last`, and the members; none unless they were recorded."""
     recording, edges = result.recording, result.recording.edge_steps
-    if spike_log(population) not in recording.entries:
+    if log not in recording.entries:
         return np.zeros(0), np.zeros(0, int)
-    spikes = between(recording.spikes_of(population), edges[first], edges[last + 1])
-    return (spikes.step - edges[last]) * float(recording.dt / ms), spikes.index
-
-
-def _first_input(result: SpikingResult, subject: Subject) -> float:
-    """In ms from the element's onset, or 0 if none was recorded. A spike before it is background."""
-    recording, (element, cell) = result.recording, subject
-    if "inputs" not in recording.entries:
-        return 0
-    inputs = between(recording.inputs, *recording.edge_steps[element : element + 2])
-    own = inputs.step[inputs.index == cell // result.model.layer.cells_per_column]
-    return float((own[0] - recording.edge_steps[element]) * recording.dt / ms) if len(own) else 0
+    events = between(Events(recording.entries[log], recording.dt), edges[first], edges[last + 1])
+    return (events.step - edges[last]) * float(recording.dt / ms), events.index
 
 
 def _interneurons(result: SpikingResult) -> list[str]:

@@ -5,7 +5,7 @@ from bisect import bisect_left
 import numpy as np
 from brian2 import Quantity
 
-from dendritic.base.rows import Floats, Indices, Rows
+from dendritic.base.rows import Floats, Indices, Rows, ranges
 from dendritic.values.activity import Activity
 from dendritic.values.columns import ColumnActivity
 from dendritic.values.recording import PLATEAU_CURRENTS, Events, Plateaus, Recording
@@ -56,10 +56,11 @@ def _at_next_onset(recording: Recording, plateaus: Plateaus, fired: Rows | None 
     ends = recording.edge_steps[1:]
     first = recording.element_of(plateaus)
     spanned = np.searchsorted(ends, plateaus.stop_step, side="right") - first
-    later = np.arange(spanned.sum()) - np.repeat(np.cumsum(spanned) - spanned, spanned)
-    element, cell = np.repeat(first, spanned) + later, np.repeat(plateaus.index, spanned)
+    element, cell = ranges(first, spanned), np.repeat(plateaus.index, spanned)
     if fired is not None:
-        is_earlier = (later > 0) | np.repeat(plateaus.step < recording.first_step, spanned)
+        is_earlier = (element > np.repeat(first, spanned)) | np.repeat(
+            plateaus.step < recording.first_step, spanned
+        )
         is_spent = is_earlier & fired.holds(element, cell)
         element, cell = element[~is_spent], cell[~is_spent]
     return Rows.of_pairs(element, cell, len(ends))

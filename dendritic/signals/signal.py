@@ -15,6 +15,7 @@ from dendritic.base import arguments
 from dendritic.base.errors import InputError
 from dendritic.base.rows import Floats, Indices, as_indices
 from dendritic.model.quantities import quantities, quantity
+from dendritic.results.selection import between
 from dendritic.values.recording import Events, Recording
 
 _SPIKES_AT_A_TIME = 2**16
@@ -55,12 +56,10 @@ class Signal:
 
 def spikes_between(spikes: Events, start: float, stop: float) -> Iterator[tuple[Indices, Floats]]:
     """Who fired and when, from `start` up to `stop`. All times are in seconds."""
-    dt, limit = float(spikes.dt), np.iinfo(np.int32).max
-    # In the steps' own type, or NumPy would convert them all.
-    bounds = np.clip(np.ceil(np.array([start, stop]) / dt - 1e-6), 0, limit).astype(np.int32)
-    first, end = np.searchsorted(spikes.step, bounds)
-    for at in range(first, end, _SPIKES_AT_A_TIME):
-        piece = spikes.entries[at : min(at + _SPIKES_AT_A_TIME, end)]
+    dt = float(spikes.dt)
+    within = between(spikes, *np.ceil(np.array([start, stop]) / dt - 1e-6)).entries
+    for at in range(0, len(within), _SPIKES_AT_A_TIME):
+        piece = within[at : at + _SPIKES_AT_A_TIME]
         yield piece["index"], piece["step"] * dt
 
 

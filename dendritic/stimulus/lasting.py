@@ -7,7 +7,7 @@ from brian2 import ms
 
 from dendritic.base.draws import Purpose, uniform
 from dendritic.base.errors import InputError, ValidityWarning
-from dendritic.base.rows import Floats, Indices, Rows
+from dendritic.base.rows import Floats, Indices, Rows, ranges
 from dendritic.engine.runtime.drive import Stimulus, stimuli
 from dendritic.values.protocol import Protocol
 
@@ -43,7 +43,7 @@ def later_spikes(protocol: Protocol, edges: Indices, kind: Stimulus, rows: Rows)
         return stimuli(kind, np.zeros(0))
     later = (periods(protocol, edges) - 1)[rows.row_of_value]
     element, line = np.repeat(rows.row_of_value, later), np.repeat(rows.values, later)
-    period = 1 + np.arange(later.sum()) - np.repeat(np.cumsum(later) - later, later)
+    period = ranges(np.ones_like(later), later)
     keys = kind, protocol.first_element + element, line, period
     latency = (period + uniform(protocol.seed, Purpose.JITTER, *keys)) / rate
     is_on = latency < driven_seconds(protocol, edges)[element]
