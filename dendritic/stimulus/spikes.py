@@ -6,7 +6,6 @@ import numpy as np
 from brian2 import Quantity, ms
 
 from dendritic.base.errors import InputError
-from dendritic.base.rows import Rows
 from dendritic.engine.runtime.drive import steps
 from dendritic.values.spike_trains import Spikes, SpikeTrains, TimedStream
 
@@ -25,8 +24,4 @@ def as_one_element(trains: Sequence[SpikeTrains], first: int, length: int, dt: Q
             )
         order = np.lexsort((axon, step))
         spikes[line] = Spikes(np.zeros(len(axon), int), axon[order], (step[order] - first) * float(dt))
-    rows = {line: Rows.of_pairs(it.element, it.axon, 1) for line, it in spikes.items()}
-    stream = TimedStream(
-        rows.get("input", Rows.empty(1)), afferents=rows.get("afferents"), feedback=rows.get("feedback")
-    )
-    return stream._with(spikes=spikes)
+    return TimedStream.of(spikes, 1)

@@ -7,11 +7,11 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from brian2 import ms, second
+from brian2 import ms
 from numpy.typing import NDArray
 
 from dendritic.base.errors import InputError
-from dendritic.base.rows import Flags, Indices, Rows
+from dendritic.base.rows import Flags, Indices
 from dendritic.engine.runtime.drive import STIMULUS_EVENT, Drive, Stage, Stimulus, in_order, steps
 from dendritic.spiking.group import Address
 from dendritic.stimulus.encode import encode, lasting_spikes, untimed_rows
@@ -196,20 +196,13 @@ def _merged(interventions: Sequence[Any]) -> tuple[Intervention, ...]:
 
 def _joined(streams: Sequence[Stream]) -> Stream:
     """Without onsets."""
-    lines = {name: Rows.joined([getattr(it, name) for it in streams]) for name in ("afferents", "feedback")}
-    durations = np.concatenate([it._duration_seconds for it in streams]) * second
     firsts, timed = np.cumsum([0, *map(len, streams)]), dict[str, list[Spikes]]()
     for first, stream in zip(firsts, streams, strict=False):
         own: Mapping[str, Spikes] = getattr(stream, "spikes", {})
         for line, spikes in own.items():
             timed.setdefault(line, []).append(spikes._replace(element=spikes.element + first))
-    joined = (TimedStream if timed else Stream)(
-        Rows.joined([it.columns for it in streams]),
-        **lines,
-        labels=[label for it in streams for label in it.labels],
-        durations=durations if any(it.durations is not None for it in streams) else None,
-        symbols=dict.fromkeys(symbol for it in streams for symbol in it.symbols),
-    )._with(series_range=streams[-1].series_range, series_context=streams[-1].series_context)
+    joined = (TimedStream if timed else Stream)._joined(streams)
+    joined = joined._with(series_range=streams[-1].series_range, series_context=streams[-1].series_context)
     if not timed:
         return joined
     return joined._with(

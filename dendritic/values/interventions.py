@@ -26,7 +26,7 @@ class Intervention:
     first: int
     end: int | None
 
-    def _check_window(self) -> None:
+    def __post_init__(self) -> None:
         object.__setattr__(self, "first", arguments.whole(self.first, "An intervention's first element"))
         if self.end is not None:
             end = arguments.whole(self.end, "An intervention's end", low=self.first + 1)
@@ -54,7 +54,7 @@ class Change(Intervention):
 
     def __post_init__(self) -> None:
         arguments.instance(self.key, "The key of a change", str)
-        self._check_window()
+        super().__post_init__()
 
     def __str__(self) -> str:
         return f"{self.key} = {self.value} {self.window}"
@@ -71,7 +71,7 @@ class OnCells(Intervention):
     population: str
     cells: Sequence[int] | None
 
-    def _check_cells(self) -> None:
+    def __post_init__(self) -> None:
         arguments.instance(self.population, "The population", str)
         if self.cells is not None:
             cells = np.unique(as_indices(self.cells, "An intervention's cells"))
@@ -80,7 +80,7 @@ class OnCells(Intervention):
                     "An intervention needs at least one cell. For all of them, leave `cells` out."
                 )
             object.__setattr__(self, "cells", tuple(cells.tolist()))
-        self._check_window()
+        super().__post_init__()
 
     def reaches(self, cell: int) -> bool:
         return self.cells is None or bisect_left(self.cells, cell) < bisect_right(self.cells, cell)
@@ -102,9 +102,6 @@ class Silence(OnCells):
     cells: Sequence[int] | None = None
     first: int = 0
     end: int | None = None
-
-    def __post_init__(self) -> None:
-        self._check_cells()
 
     def __str__(self) -> str:
         return f"{self.target} silenced {self.window}"
@@ -130,7 +127,7 @@ class Inject(OnCells):
             raise arguments.refusal("What is injected", wanted, self.amplitude)
         like = "200 pA" if read.dim == amp.dim else "20 mV"
         object.__setattr__(self, "amplitude", quantity(read, "What is injected", like))
-        self._check_cells()
+        super().__post_init__()
 
     @property
     def is_current(self) -> bool:

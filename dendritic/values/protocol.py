@@ -215,10 +215,8 @@ def checked_seed(seed: object) -> int:
 
 def starting_point(model: Model, connectome: Connectome | None) -> tuple[Model, Connectome]:
     """The model with the connectome's sizes and thresholds; or without one, an empty one with the model's."""
-    return (model, _empty(model)) if connectome is None else (_adopt(model, connectome), connectome)
-
-
-def _adopt(model: Model, connectome: Connectome) -> Model:
+    if connectome is None:
+        return model, _empty(model)
     if not isinstance(connectome, Connectome):
         raise InputError("The connectome must come from a result or from load_connectome(path).")
     names = ("columns", "cells_per_column", "activation_threshold", "min_threshold", "connected_permanence")
@@ -229,7 +227,7 @@ def _adopt(model: Model, connectome: Connectome) -> Model:
         changes["feedback_axons"] = max(
             model.layer.feedback_axons, int(connectome.apical.synapse_axon.max()) + 1
         )
-    return model.set(changes)
+    return model.set(changes), connectome
 
 
 def _empty(model: Model) -> Connectome:

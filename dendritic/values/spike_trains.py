@@ -45,6 +45,14 @@ class TimedStream(Stream):
     spikes: Mapping[str, Spikes] = field(default_factory=dict, repr=False)
 
     @classmethod
+    def of(cls, spikes: Mapping[str, Spikes], elements: int, **keys: Any) -> TimedStream:
+        """So many elements, with the axons that fire in each. The other arguments are the class's."""
+        rows = {line: Rows.of_pairs(it.element, it.axon, elements) for line, it in spikes.items()}
+        columns = rows.get("input", Rows.empty(elements))
+        stream = cls(columns, afferents=rows.get("afferents"), feedback=rows.get("feedback"), **keys)
+        return stream._with(spikes=spikes)
+
+    @classmethod
     def linked(cls, stream: Stream, lines: Collection[str]) -> TimedStream:
         """The stream, with some silent lines on which other areas' spikes will arrive."""
         if stream.has_feedback and "feedback" in lines:
@@ -146,15 +154,7 @@ class SpikeTrains:
         lines = {it.line: it for it in (self, self.feedback) if it is not None}
         onsets = self._regular_onsets(model, lines.values()) if self.onsets is None else self.onsets
         spikes = {line: it._within(onsets, model) for line, it in lines.items()}
-        rows = {line: Rows.of_pairs(it.element, it.axon, len(onsets)) for line, it in spikes.items()}
-        stream = TimedStream(
-            rows.get("input"),
-            afferents=rows.get("afferents"),
-            feedback=rows.get("feedback"),
-            labels=self.labels,
-            onsets=onsets,
-        )
-        return stream._with(spikes=spikes).encode(model)
+        return TimedStream.of(spikes, len(onsets), labels=self.labels, onsets=onsets).encode(model)
 
     @staticmethod
     def _regular_onsets(model: Model, lines: Iterable[SpikeTrains]) -> Quantity:

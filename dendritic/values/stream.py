@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, Protocol, Self
 
 import numpy as np
-from brian2 import Quantity
+from brian2 import Quantity, second
 from numpy.typing import ArrayLike
 
 from dendritic.base import arguments
@@ -119,17 +119,23 @@ class Stream(Elements):
             return NotImplemented
         if self.onsets is not None or other.onsets is not None:
             raise InputError("Streams with onsets cannot be joined. Make one stream with all the onsets.")
-        joined = Stream(
-            self.columns + other.columns,
-            afferents=self.afferents + other.afferents,
-            feedback=self.feedback + other.feedback,
-            labels=self.labels + other.labels,
-            durations=self._durations_before(other),
-            symbols=dict.fromkeys(self.symbols + other.symbols),
-        )
+        joined = Stream._joined([self, other])
         if (self.series_range, self.series_context) != (other.series_range, other.series_context):
             return joined
         return joined._with(series_range=self.series_range, series_context=self.series_context)
+
+    @classmethod
+    def _joined(cls, streams: Sequence[Stream]) -> Self:
+        """Their elements in turn, without onsets or the code of a series."""
+        durations = np.concatenate([it._duration_seconds for it in streams]) * second
+        return cls(
+            Rows.joined([it.columns for it in streams]),
+            afferents=Rows.joined([it.afferents for it in streams]),
+            feedback=Rows.joined([it.feedback for it in streams]),
+            labels=[label for it in streams for label in it.labels],
+            durations=durations if any(it.durations is not None for it in streams) else None,
+            symbols=dict.fromkeys(symbol for it in streams for symbol in it.symbols),
+        )
 
     def _contents(self, elements: Indices) -> dict[str, Any]:
         rows = {
