@@ -83,12 +83,9 @@ def _build(document: Document, encoding: str | None, heirs: tuple[Path, ...]) ->
     model, stated = _with_values(document, model, top)
     with blaming(path):
         if not has_base and _replaces_every_part(document):
-            model = model._declaring({}, [key for key in _of_parts(model) if key not in stated])
+            of_parts = {key for key, it in model.declared.items() if it.owner.startswith(tuple(PARTS))}
+            model = model._declaring({}, of_parts - stated)
         return model._checked() if has_base or path.parent == MODELS else _measured_from_its_original(model)
-
-
-def _of_parts(model: Model) -> list[str]:
-    return [key for key, it in model.declared.items() if it.owner.startswith(tuple(PARTS))]
 
 
 def _replaces_every_part(document: Document) -> bool:

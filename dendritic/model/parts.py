@@ -52,13 +52,10 @@ def validated(kind: type[Table], tables: Mapping[str, Any], *around: str) -> Tab
         message = _MESSAGES.get(first["type"], first["msg"]).removeprefix("Value error, ")
         message = message.replace("Input should be", "should be").replace("'', ", "")
         joint = " " if message[0].islower() else ": "
-        place = (
-            ".".join(keys).replace(".(", " (").replace(").", ") ") + joint
-            if keys
-            else "the file "
-            if message.startswith("has ")
-            else ""
-        )
+        if keys:
+            place = ".".join(keys).replace(".(", " (").replace(").", ") ") + joint
+        else:
+            place = "the file " if message.startswith("has ") else ""
         raise InputError(" ".join(f"{place}{message}{'' if message[-1] == '?' else '.'}".split())) from None
 
 

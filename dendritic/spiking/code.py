@@ -120,24 +120,13 @@ def check_flags(name: str, flags: Iterable[str], allowed: Iterable[str]) -> None
         )
 
 
-def check_size(expressions: Iterable[str], formulas: Mapping[str, str] | None = None) -> None:
-    """Before anything recursive, or Brian2, sees them. What is not an expression is left to later checks."""
-    nodes = {text: node for text in expressions if (node := _parsed(text))}
-    named = {name: node for name, text in (formulas or {}).items() if (node := _parsed(text))}
-    limits.check_size(nodes, named)
-
-
-def formulas_of(equations: Equations) -> dict[str, str]:
-    return {name: equations[name].expr.code for name in sorted(equations.subexpr_names)}
-
-
 @lru_cache(maxsize=256)
 def read_equations(text: str) -> Equations:
     check_words(text)
     sides = [piece.partition("=") for piece in re.sub("#.*", "", text).split(":")[:-1]]
     limits.check_length(text, len(sides))
     lines = [(left.strip().rpartition("\n")[2].strip(), " ".join(right.split())) for left, _, right in sides]
-    check_size([it for _, it in lines], {name: it for name, it in lines if name.isidentifier()})
+    limits.check_size([it for _, it in lines], {name: it for name, it in lines if name.isidentifier()})
     try:
         return Equations(text)
     except Exception as error:  # Brian2's parser raises errors of many kinds
@@ -158,22 +147,13 @@ def _check_lines(equations: str) -> None:
 @lru_cache(maxsize=4096)
 def tree(expression: str) -> ast.expr:
     """The caller must leave it as it is."""
-    if (node := _parsed(expression)) is None:
+    if (node := limits.parsed(expression)) is None:
         check_words(expression)
         raise InputError(
             f"has {limits.excerpt(expression)!r}, which is not an expression.{_hint(expression)}"
         )
     check_syntax(expression, node, FUNCTIONS)
     return node
-
-
-def _parsed(expression: str) -> ast.expr | None:
-    try:
-        return ast.parse(expression.strip(), mode="eval").body
-    except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
-        if isinstance(error, RecursionError | MemoryError) or "too many nested" in str(error):
-            raise limits.refusal(expression, limits.TOO_DEEP) from None
-        return None
 
 
 def _hint(text: str) -> str:
@@ -196,12 +176,12 @@ def read_statements(code: str) -> tuple[Statement, ...]:
 
 def _statement(line: str) -> Statement:
     parts = re.fullmatch(r"(\w+)\s*(\*\*|//|[-+*/%]?)=(.*)", line)
-    if not parts or not parts[1].isidentifier() or (node := _parsed(parts[3])) is None:
+    if not parts or not parts[1].isidentifier() or (node := limits.parsed(parts[3])) is None:
         raise InputError(
             f"has {limits.excerpt(line)!r}, which is not a statement such as `x += 1`.{_hint(line)}"
         )
     target, sign, expression = parts.groups()
-    check_size([expression])
+    limits.check_size([expression])
     if sign in ("**", "//", "%"):
         return Statement(target, "=", f"{target} {sign} ({ast.unparse(node)})")
     return Statement(target, f"{sign}=", ast.unparse(node))
@@ -293,7 +273,7 @@ class Checker:
 
     def _dimensions(self, text: str, what: str) -> Any:
         check_words(text)
-        check_size([text])
+        limits.check_size([text])
         for name in sorted(names_in(text) - self._known.keys()):
             fault = "where it has no meaning" if name in BUILT_IN else "before it has a value"
             raise InputError(f"uses {name} in {what}, {fault}.")

@@ -18,7 +18,7 @@ from dendritic.spiking.code import Checker, Seeding, Statement, names_in, quanti
 from dendritic.spiking.constants import Namespace, Values, as_expression
 from dendritic.spiking.evaluate import Setting
 from dendritic.spiking.group import Group
-from dendritic.spiking.limits import check_solvable
+from dendritic.spiking.limits import check_size, check_solvable
 from dendritic.spiking.native import native_names
 from dendritic.spiking.populations import PRINCIPAL, with_refractoriness
 from dendritic.spiking.scopes import NESTING, NEVER, SUPPLIED, Name, membrane_names, own_name, sees
@@ -206,7 +206,7 @@ class _Reader:
         formulas = {key: it.origin for key, it in self._names.items() if it.kind in ("formula", "sum")}
         if name := _in_circle({key: sorted(names_in(text)) for key, text in formulas.items()}):
             raise InputError(f"defines {name} by way of itself.")
-        code.check_size([], formulas)
+        check_size([], formulas)
 
     def _roots(self) -> dict[str, str]:
         rule = self._rule

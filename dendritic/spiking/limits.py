@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import ast
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ MOST_EXPONENT = 100_000
 #: Of a rule's differential equations, which are solved symbolically: in a scope, in a chain, and in a circle.
 MOST_SOLVED, MOST_CHAINED, MOST_IN_A_CIRCLE = 16, 4, 2
 
-TOO_DEEP = f"is more than {MOST_DEPTH} operations deep. Simplify it, or gather a sum's terms in brackets"
+_TOO_DEEP = f"is more than {MOST_DEPTH} operations deep. Simplify it, or gather a sum's terms in brackets"
 #: Brian2's check of units goes over the arguments of these functions so many times.
 _VISITS = {"clip": 4, "abs": 2, "sqrt": 2, "floor": 2, "ceil": 2}
 _MOST_VISITS = 4**5
@@ -50,12 +50,26 @@ def check_length(code: str, lines: int = 1) -> None:
             raise InputError(f"has {count:,} {what} in one place, and the limit is {most:,}. Simplify it.")
 
 
-def check_size(expressions: Mapping[str, ast.expr], formulas: Mapping[str, ast.expr] | None = None) -> None:
-    """`expressions` are by the text that a message shows of each. They may name `formulas`."""
-    formulas = formulas or {}
+def parsed(expression: str) -> ast.expr | None:
+    """None if it is not an expression."""
+    try:
+        return ast.parse(expression.strip(), mode="eval").body
+    except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+        if isinstance(error, RecursionError | MemoryError) or "too many nested" in str(error):
+            raise _refusal(expression, _TOO_DEEP) from None
+        return None
+
+
+def check_size(texts: Iterable[str], named: Mapping[str, str] | None = None) -> None:
+    """Before anything recursive, or Brian2, sees them. What is not an expression is left to later checks.
+
+    The `texts` may use the `named` expressions.
+    """
+    expressions = {text: node for text in texts if (node := parsed(text))}
+    formulas = {name: node for name, text in (named or {}).items() if (node := parsed(text))}
     for text, node in expressions.items():
         if _depth(node) > MOST_DEPTH:
-            raise refusal(text, TOO_DEEP)
+            raise _refusal(text, _TOO_DEEP)
     used = {
         name: {it.id for it in ast.walk(node) if isinstance(it, ast.Name)} & formulas.keys()
         for name, node in formulas.items()
@@ -93,7 +107,7 @@ def excerpt(code: str) -> str:
     return shortened(" ".join(code.split()), _MOST_SHOWN)
 
 
-def refusal(text: str, fault: str) -> InputError:
+def _refusal(text: str, fault: str) -> InputError:
     return InputError(f"cannot use `{excerpt(text)}`, which {fault}.")
 
 
@@ -109,7 +123,7 @@ def _checked(text: str, node: ast.expr, known: Mapping[str, _Extent]) -> _Extent
     with np.errstate(all="ignore"):
         extent = _extent(node, known)
     faults = {
-        TOO_DEEP: extent.depth > MOST_DEPTH,
+        _TOO_DEEP: extent.depth > MOST_DEPTH,
         f"nests more than {MOST_NESTED_CALLS} functions or powers. Simplify it": extent.calls
         > MOST_NESTED_CALLS,
         f"has more than {MOST_PARTS:,} names, numbers and operations. Simplify it": extent.parts > MOST_PARTS,
@@ -119,7 +133,7 @@ def _checked(text: str, node: ast.expr, known: Mapping[str, _Extent]) -> _Extent
     }
     names_others = any(isinstance(it, ast.Name) and it.id in known for it in ast.walk(node))
     for fault in filter(faults.get, faults):
-        raise refusal(text, f"with its named expressions written out {fault}" if names_others else fault)
+        raise _refusal(text, f"with its named expressions written out {fault}" if names_others else fault)
     return extent
 
 

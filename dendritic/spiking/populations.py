@@ -32,6 +32,7 @@ from dendritic.spiking.code import Checker, Seeding, Statement, names_in, quanti
 from dendritic.spiking.constants import Namespace, Values
 from dendritic.spiking.evaluate import Setting
 from dendritic.spiking.group import GRAINS, Address, Group, Noise, Poisson, is_potential, quantities_of
+from dendritic.spiking.limits import check_size
 
 #: The cells that have segments, and whose activity is the layer's; and those segments.
 PRINCIPAL, SEGMENTS = "pyramidal", "segment"
@@ -117,7 +118,8 @@ def _draft(name: str, population: Population, model: Model, feedback: bool) -> _
     if population.refractory:
         crossing = with_refractoriness(crossing)
         statements = (Statement(REFRACTORY, "=", "1"), *statements_with_refractoriness(statements))
-    code.check_size([crossing, *(it.expression for it in statements)], code.formulas_of(equations))
+    formulas = {it: equations[it].expr.code for it in sorted(equations.subexpr_names)}
+    check_size([crossing, *(it.expression for it in statements)], formulas)
     return _Draft(population, equations, crossing, statements, flagged, seeded.white_noises)
 
 

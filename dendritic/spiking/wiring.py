@@ -18,6 +18,7 @@ from dendritic.spiking.code import Checker, Seeding, Statement, names_in, quanti
 from dendritic.spiking.constants import Namespace, Values, as_expression
 from dendritic.spiking.evaluate import Setting
 from dendritic.spiking.group import GRAINS, Group, quantities_of
+from dendritic.spiking.limits import check_size
 from dendritic.spiking.populations import PRINCIPAL, REFRACTORY, SEGMENTS, statements_with_refractoriness
 
 #: A connectome says whose axons reach each zone.
@@ -106,11 +107,8 @@ def _route(
     targets = ["input", *ZONES, *(other for other in groups if other != SEGMENTS)]
     for role, given, choices in (("source", source, sources), ("target", target, targets)):
         if given not in choices:
-            fault = (
-                "has no threshold, and so never fires"
-                if role == "source" and given in groups
-                else "is unknown"
-            )
+            is_silent = role == "source" and given in groups
+            fault = "has no threshold, and so never fires" if is_silent else "is unknown"
             raise InputError(f"has the {role} {given}, which {fault}. {suggestion(given, choices)}")
     connect = _connect(projection, groups)
     settings = {}
@@ -140,7 +138,7 @@ def _route(
         )
     if group.population.refractory and "not_refractory" not in namespace:
         on_pre = statements_with_refractoriness(on_pre)
-    code.check_size([it.expression for it in on_pre], group.formulas)
+    check_size([it.expression for it in on_pre], group.formulas)
     counts = _counts(connect, sizes[source], group.size, sizes["input"])
     taken = {*group.equations, *group.links, *(it.target for it in on_pre)}
     named = names_in(*(it.expression for it in on_pre)) - taken
@@ -200,13 +198,9 @@ def _connect(projection: Projection, groups: Mapping[str, Group]) -> str:
 
 
 def _coarser(connect: str, group: Group) -> str:
-    return (
-        "all"
-        if group.per == "layer"
-        else "column"
-        if connect == "cell" and group.per == "column"
-        else connect
-    )
+    if group.per == "layer":
+        return "all"
+    return "column" if connect == "cell" and group.per == "column" else connect
 
 
 def _read_on_pre(name: str, text: str, group: Group) -> tuple[Statement, ...]:
