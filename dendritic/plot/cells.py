@@ -12,10 +12,10 @@ from dendritic.base import arguments
 from dendritic.base.errors import InputError
 from dendritic.base.rows import Indices, distinct
 from dendritic.plot import style
-from dendritic.plot.results import Level, activity_of, codes_of, main_level
+from dendritic.plot.results import activity_of, codes_of
 from dendritic.plot.rows import ColumnRows
 from dendritic.results.selection import Numbers, chosen_columns, one_element
-from dendritic.translation.comparison import Comparison
+from dendritic.translation.comparison import Comparison, Level, main_level
 from dendritic.values.connectome import Connectome
 
 #: Beyond this many columns, the lines between them would hide the cells.

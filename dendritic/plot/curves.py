@@ -12,8 +12,7 @@ from dendritic.base import arguments
 from dendritic.base.errors import InputError
 from dendritic.base.rows import Flags, Floats, Indices
 from dendritic.plot import style
-from dendritic.plot.results import Level, levels_of, main_level
-from dendritic.translation.comparison import Comparison
+from dendritic.translation.comparison import Comparison, Level, levels_of, main_level
 from dendritic.values.activity import smoothed
 from dendritic.values.columns import SPARSENESS
 from dendritic.values.stream import Stream

@@ -15,11 +15,10 @@ from dendritic.base.rows import Floats
 from dendritic.model import Model
 from dendritic.model.circuit import LINES, ZONES
 from dendritic.plot import style
-from dendritic.plot.results import Level, main_level
 from dendritic.plot.wiring import Arrow, arrows
 from dendritic.spiking.circuit import Circuit, assemble
 from dendritic.spiking.populations import PRINCIPAL
-from dendritic.translation.comparison import Comparison
+from dendritic.translation.comparison import Comparison, Level, main_level
 from dendritic.values.stream import Stream
 
 #: By an arrow's sign: its name, its colour, its head, and the marker that stands for that in the legend.

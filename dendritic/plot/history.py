@@ -15,9 +15,9 @@ from dendritic.base.rows import Indices
 from dendritic.model.circuit import ZONES
 from dendritic.plot import style
 from dendritic.plot.cells import permanence_colours
-from dendritic.plot.results import codes_of, main_level
+from dendritic.plot.results import codes_of
 from dendritic.results.levels import SpikingResult
-from dendritic.translation.comparison import Comparison
+from dendritic.translation.comparison import Comparison, main_level
 from dendritic.values.connectome import lowest_connected
 from dendritic.values.recording import SegmentProbe
 from dendritic.values.segment_trace import SegmentTrace

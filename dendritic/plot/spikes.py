@@ -14,12 +14,12 @@ from dendritic.base import arguments
 from dendritic.base.errors import InputError
 from dendritic.base.rows import Floats, Indices, distinct
 from dendritic.plot import style
-from dendritic.plot.results import Level, codes_of, main_level
+from dendritic.plot.results import codes_of
 from dendritic.plot.rows import ColumnRows
 from dendritic.results.levels import BinaryResult, SpikingResult
 from dendritic.results.selection import Selection, Where
 from dendritic.spiking.populations import PRINCIPAL
-from dendritic.translation.comparison import Comparison
+from dendritic.translation.comparison import Comparison, Level, main_level
 
 #: An element is named only if it has room for so many characters.
 _LEAST_NAME = 2

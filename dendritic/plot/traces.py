@@ -13,12 +13,12 @@ from dendritic.base import arguments
 from dendritic.base.errors import InputError
 from dendritic.base.rows import Floats, Indices
 from dendritic.plot import style
-from dendritic.plot.results import activity_of, main_level
+from dendritic.plot.results import activity_of
 from dendritic.results.levels import SpikingResult
 from dendritic.results.selection import between, one_element
 from dendritic.runs.rig import PatchRecording
 from dendritic.spiking.populations import PRINCIPAL
-from dendritic.translation.comparison import Comparison
+from dendritic.translation.comparison import Comparison, main_level
 from dendritic.values.activity import Activity
 from dendritic.values.recording import Events, Probe, Trace, spike_log
 

@@ -5,9 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-from dendritic.base.errors import InputError
 from dendritic.results.levels import BinaryResult, SpikingResult
-from dendritic.translation.comparison import Comparison
+from dendritic.translation.comparison import Comparison, Level, main_level
 from dendritic.values.activity import Activity
 from dendritic.values.columns import ColumnActivity
 
@@ -19,7 +18,7 @@ class Levels:
     """`main` is the spiking level where there is one. `kind` is the command that gives such a result."""
 
     kind: str
-    main: BinaryResult | SpikingResult
+    main: Level
     binary: BinaryResult | None = None
     spiking: SpikingResult | None = None
     comparison: Comparison | None = None
@@ -28,13 +27,9 @@ class Levels:
     def of(cls, result: AnyResult) -> Levels:
         if isinstance(result, Comparison):
             return cls("compare", result.spiking, result.binary, result.spiking, result)
-        if isinstance(result, SpikingResult):
-            return cls("simulate", result, spiking=result)
-        if isinstance(result, BinaryResult):
-            return cls("binary", result, binary=result)
-        raise InputError(
-            f"Give the result of compare, simulate or run_binary, not a {type(result).__name__}."
-        )
+        if isinstance(main := main_level(result), SpikingResult):
+            return cls("simulate", main, spiking=main)
+        return cls("binary", main, binary=main)
 
     @cached_property
     def activities(self) -> dict[str, Activity]:

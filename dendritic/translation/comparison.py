@@ -31,6 +31,8 @@ from dendritic.values.connectome import Connectome
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+Level = BinaryResult | SpikingResult
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Brief):
@@ -199,6 +201,19 @@ def compare_with_binary(spiking: SpikingResult, progress: Callable[[float], None
             divergences = diagnosis.blame_synapses(divergences, parting, mislearned)
     progress(1)
     return Comparison(binary, spiking, tuple(divergences), parting)
+
+
+def levels_of(result: object) -> dict[str, Level]:
+    if isinstance(result, Comparison):
+        return {"binary": result.binary, "spiking": result.spiking}
+    if isinstance(result, BinaryResult | SpikingResult):
+        return {"binary" if isinstance(result, BinaryResult) else "spiking": result}
+    raise InputError(f"Give the result of compare, simulate or run_binary, not a {type(result).__name__}.")
+
+
+def main_level(result: object) -> Level:
+    """The spiking one, where there is one."""
+    return [*levels_of(result).values()][-1]
 
 
 def spiking_level(result: object) -> SpikingResult:
