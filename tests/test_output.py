@@ -10,6 +10,7 @@ from brian2 import ms
 import dendritic
 from dendritic.base.errors import OutputError, SimulationError
 from dendritic.base.storage import FORMAT_VERSION, Arrays
+from dendritic.export import activity_files
 from dendritic.export import folder as output
 
 SYMBOLS = ["=1+1", "001", "Zoë", "-2", "MAR1", "TRUE", 'a,"b"', "猫"]
@@ -59,7 +60,7 @@ def test_each_kind_of_result_has_its_files(comparison, tmp_path, level, own):
 
 
 def test_the_files_alone_give_the_agreement(comparison, tmp_path, monkeypatch):
-    monkeypatch.setattr(output, "_SPIKES_AT_A_TIME", 1000)
+    monkeypatch.setattr(activity_files, "_SPIKES_AT_A_TIME", 1000)
     summary = dendritic.save(comparison, tmp_path, report=False)
     spikes = Arrays.read(tmp_path / "spikes.npz")
     assert np.allclose(spikes["time_ms"], comparison.spiking.recording.spikes.time / ms)

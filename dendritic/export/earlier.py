@@ -18,7 +18,8 @@ from numpy.typing import NDArray
 
 from dendritic.base.errors import InputError
 from dendritic.base.rows import Floats, Indices, Rows
-from dendritic.export.parts import read_activity, read_divergence, read_spikes
+from dendritic.export.activity_files import read_activity, read_spikes
+from dendritic.export.run_file import read_divergence
 from dendritic.model import Model, load_model
 from dendritic.report.levels import AnyResult
 from dendritic.report.summary import Summary

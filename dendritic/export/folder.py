@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-import zipfile
 from pathlib import Path
-
-import numpy as np
-from brian2 import ms
 
 from dendritic.base import arguments
 from dendritic.base.errors import OutputError
 from dendritic.base.results_folder import new_result
-from dendritic.base.rows import Indices
-from dendritic.base.storage import PathLike, write_arrays
+from dendritic.base.storage import PathLike
+from dendritic.export.activity_files import write_activity, write_spikes
 from dendritic.export.contents import recorded_populations
 from dendritic.export.nwb_file import write_nwb
 from dendritic.export.run_file import write_run
@@ -20,12 +16,7 @@ from dendritic.export.tables import write_divergences, write_elements, write_for
 from dendritic.report.levels import AnyResult, Levels
 from dendritic.report.page import render
 from dendritic.report.summary import Summary, summarise
-from dendritic.spiking.populations import PRINCIPAL
 from dendritic.translation.comparison import spiking_level
-from dendritic.values.activity import Activity
-from dendritic.values.recording import Recording
-
-_SPIKES_AT_A_TIME = 2**20
 
 
 def save(
@@ -80,9 +71,9 @@ def _write_data(levels: Levels, folder: Path) -> None:
     levels.main.connectome.save(folder / "connectome.npz")
     write_run(levels, model_text, folder)
     if levels.spiking and recorded_populations(levels.spiking.recording):
-        _write_spikes(folder / "spikes.npz", levels.spiking.recording)
+        write_spikes(levels.spiking.recording, folder)
     if levels.binary:
-        _write_activity(folder / "binary.npz", levels.binary.activity)
+        write_activity(levels.binary.activity, folder)
     if levels.comparison:
         write_elements(levels.comparison, folder / "elements.csv")
     if levels.comparison and not levels.is_judged_by_columns:
@@ -95,36 +86,3 @@ def _write_data(levels: Levels, folder: Path) -> None:
 def _write_text(path: Path, text: str) -> None:
     # A file name in the command may hold bytes that are not UTF-8.
     path.write_text(text, encoding="utf-8", errors="replace")
-
-
-def _write_activity(path: Path, activity: Activity) -> None:
-    arrays: dict[str, Indices] = {}
-    for name, rows in (
-        ("active", activity.active),
-        ("predictive", activity.predicted),
-        ("expected", activity.expected),
-        ("winner", activity.winners),
-    ):
-        arrays |= {f"{name}_indptr": rows.indptr, f"{name}_cells": rows.values}
-    write_arrays(path, arrays)
-
-
-def _write_spikes(path: Path, recording: Recording) -> None:
-    step_ms = float(recording.dt / ms)
-    spikes = {
-        "" if name == PRINCIPAL else f"{name}_": recording.spikes_of(name)
-        for name in recorded_populations(recording)
-    }
-    cells = {f"{prefix}cell": own.index for prefix, own in spikes.items()}
-    write_arrays(path, {**cells, "onset_ms": recording.edge_steps[:-1] * step_ms})
-    for prefix, own in spikes.items():
-        _append_times(path, f"{prefix}time_ms.npy", own.step, step_ms)
-
-
-def _append_times(path: Path, name: str, steps: Indices, step_ms: float) -> None:
-    """The steps are mapped from disk, and their times need not fit in memory either."""
-    with zipfile.ZipFile(path, "a") as archive, archive.open(name, "w", force_zip64=True) as file:
-        header = {"descr": np.dtype(float).str, "fortran_order": False, "shape": (len(steps),)}
-        np.lib.format.write_array_header_1_0(file, header)
-        for first in range(0, len(steps), _SPIKES_AT_A_TIME):
-            file.write((steps[first : first + _SPIKES_AT_A_TIME] * step_ms).tobytes())

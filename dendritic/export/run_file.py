@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Collection
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
@@ -14,15 +15,18 @@ from brian2.units.fundamentalunits import get_dimensions, get_or_create_dimensio
 from dendritic.base.rows import Rows
 from dendritic.base.storage import Arrays, write_arrays
 from dendritic.engine.runtime.probes import Conditions, Request, source_of, trace_of
+from dendritic.export.activity_files import read_activity, read_spikes
 from dendritic.model.files import stored_model
 from dendritic.model.units import SI_BASES
 from dendritic.report.forecast import forecasts
-from dendritic.report.levels import Levels
+from dendritic.report.levels import AnyResult, Levels
 from dendritic.report.summary import described
-from dendritic.results.levels import SpikingResult
+from dendritic.results.levels import BinaryResult, SpikingResult
 from dendritic.spiking.group import Address
+from dendritic.translation.causes.kinds import Cause, Divergence
+from dendritic.translation.comparison import Comparison
 from dendritic.values import interventions
-from dendritic.values.connectome import Connectome
+from dendritic.values.connectome import Connectome, load_connectome
 from dendritic.values.forecast import Forecast
 from dendritic.values.interventions import Change, Inject, Intervention, Silence
 from dendritic.values.origin import Origin
@@ -34,7 +38,7 @@ from dendritic.values.stream import Stream
 RUN = "run.npz"
 #: The connectomes that the run began with and that a comparison's binary level ended with. Each is written
 #: only if it differs from connectome.npz.
-START, BINARY_END = "start_connectome.npz", "binary_connectome.npz"
+_START, _BINARY_END = "start_connectome.npz", "binary_connectome.npz"
 
 Facts = dict[str, Any]
 _LINES, _TIMES = ("columns", "afferents", "feedback"), ("onsets", "durations")
@@ -62,16 +66,42 @@ def write_run(levels: Levels, model_text: str, folder: Path) -> None:
         facts["divergences"] = [described(it) for it in both.divergences]
         facts["parting"] = both.parting and described(both.parting)
     write_arrays(folder / RUN, {"facts": np.bytes_(json.dumps(facts)), **arrays})
-    for name, connectome in ((START, protocol.connectome), (BINARY_END, both and both.binary.connectome)):
+    for name, connectome in ((_START, protocol.connectome), (_BINARY_END, both and both.binary.connectome)):
         if connectome and connectome != end:
             connectome.save(folder / name)
 
 
-def read_facts(arrays: Arrays) -> Facts:
-    return dict(json.loads(arrays["facts"].item()))
+def read_run(folder: Path, files: Collection[str]) -> AnyResult:
+    """`files` are those that belong to the result."""
+    arrays, end = Arrays.read(folder / RUN), load_connectome(folder / "connectome.npz")
+    facts = dict(json.loads(arrays["facts"].item()))
+    start, binary_end = (load_connectome(folder / it) if it in files else end for it in (_START, _BINARY_END))
+    protocol = _protocol(facts, arrays, start)
+
+    def binary() -> BinaryResult:
+        activity, seconds = read_activity(folder, protocol.model), facts["binary"]["run_seconds"]
+        return BinaryResult(
+            protocol, binary_end, activity, seconds, forecast=_forecast(facts, arrays, "binary")
+        )
+
+    def spiking() -> SpikingResult:
+        own = facts["spiking"]
+        spikes = read_spikes(folder, protocol.model)[0] if "spikes.npz" in files else {}
+        recording, forecast = _recording(own, arrays, protocol, spikes), _forecast(facts, arrays, "spiking")
+        return SpikingResult(protocol, end, recording, own["plain"], own["repeatable"], forecast=forecast)
+
+    if "divergences" not in facts:
+        return spiking() if "spiking" in facts else binary()
+    parting = facts["parting"] and read_divergence(facts["parting"])
+    return Comparison(binary(), spiking(), tuple(map(read_divergence, facts["divergences"])), parting)
 
 
-def read_protocol(facts: Facts, arrays: Arrays, start: Connectome) -> Protocol:
+def read_divergence(facts: Facts) -> Divergence:
+    element, cell, columns = (int(facts[key]) for key in ("element", "cell", "columns"))
+    return Divergence(element, Cause(facts["cause"]), cell, facts["evidence"], columns)
+
+
+def _protocol(facts: Facts, arrays: Arrays, start: Connectome) -> Protocol:
     return Protocol(
         stored_model(facts["model"], Path(RUN)),
         _stream(facts["stream"], arrays),
@@ -84,7 +114,7 @@ def read_protocol(facts: Facts, arrays: Arrays, start: Connectome) -> Protocol:
     )
 
 
-def read_recording(facts: Facts, arrays: Arrays, protocol: Protocol, spikes: dict[str, Any]) -> Recording:
+def _recording(facts: Facts, arrays: Arrays, protocol: Protocol, spikes: dict[str, Any]) -> Recording:
     """`facts` are the spiking level's, and `spikes` the logs that spikes.npz holds."""
     return Recording(
         protocol.model.numerics.dt,
@@ -101,7 +131,7 @@ def read_recording(facts: Facts, arrays: Arrays, protocol: Protocol, spikes: dic
     )
 
 
-def read_forecast(facts: Facts, arrays: Arrays, level: str) -> Forecast | None:
+def _forecast(facts: Facts, arrays: Arrays, level: str) -> Forecast | None:
     if (own := facts[level].get("forecast")) is None:
         return None
     value, predicted, anomaly, *baselines = arrays[f"{level}/forecast"]
