@@ -37,29 +37,20 @@ def connected(scheduler: Any, workers: int) -> Iterator[Client]:
         yield scheduler
         return
     with ExitStack() as stack:
-        stack.enter_context(_silenced())
-        if scheduler is None:
-            yield stack.enter_context(_local(workers))
-            return
-        try:
-            client = Client(scheduler, set_as_default=False)
-        except (OSError, ValueError, TypeError):
-            raise InputError(
-                f"No Dask scheduler answers at {scheduler}. Give its address as tcp://HOST:PORT."
-            ) from None
-        yield stack.enter_context(client)
+        # Dask logs each lost worker with a traceback. The table says what became of the point.
+        logger = logging.getLogger("distributed")
+        stack.callback(logger.setLevel, logger.level)
+        logger.setLevel(logging.CRITICAL + 1)
+        yield stack.enter_context(_local(workers) if scheduler is None else _client_of(scheduler))
 
 
-@contextmanager
-def _silenced() -> Iterator[None]:
-    """Dask logs each lost worker with a traceback. The table says what became of the point."""
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+def _client_of(scheduler: Any) -> Client:
     try:
-        yield
-    finally:
-        logger.setLevel(level)
+        return Client(scheduler, set_as_default=False)
+    except (OSError, ValueError, TypeError):
+        raise InputError(
+            f"No Dask scheduler answers at {scheduler}. Give its address as tcp://HOST:PORT."
+        ) from None
 
 
 @contextmanager

@@ -72,10 +72,13 @@ def sweep(
     runs = points(model, grid, seeds)
     workers, progress = _checked_workers(scheduler, workers), arguments.flag(progress, "`progress`")
     _check_overridden(runs[0].values, options)
-    _check_measure(measure, source, options)
     if measure is agreement:
+        check_source(source)
+        _check_compare_options(options)
         _check_interventions(runs[0].model, source, options)
         warn_of_onsets(runs[0].model, source, [name.split()[0] for name in runs[0].values])
+    else:
+        _check_measure(measure, source, options)
     shared, store, input_digest = _pickled(measure, source, options), Store(out), digest(source)
     common = digest(input_digest, measure, options, code_digest(), versions())
     keys = [digest(common, run.model, run.seed) for run in runs]
@@ -114,9 +117,6 @@ def _check_overridden(keys: Iterable[str], options: dict[str, Any]) -> None:
 
 
 def _check_measure(measure: Measure, source: Any, options: dict[str, Any]) -> None:
-    if measure is agreement:
-        check_source(source)
-        _check_compare_options(options)
     try:
         inspect.signature(measure).bind("model", source, "seed", **options)
     except (TypeError, ValueError) as error:
