@@ -115,22 +115,13 @@ def _samples(protocol: Protocol, probes: Sequence[Probe]) -> int:
 def check_fits(needs: Needs) -> None:
     """Refuse a run whose lower bounds are already too much."""
     scratch = tempfile.gettempdir()
-    for what, least, there, remedy in (
-        (
-            "memory",
-            needs.memory_bytes[0],
-            psutil.virtual_memory().total,
-            "Use a smaller layer or a shorter input.",
-        ),
-        (
-            f"disk in {scratch}",
-            needs.disk_bytes[0],
-            shutil.disk_usage(scratch).free,
-            "Free some, or set TMPDIR.",
-        ),
-    ):
-        if least > there:
-            raise InputError(
-                f"This run needs at least {least / 1e9:.3g} GB of {what}; there is {there / 1e9:.3g}. "
-                f"{remedy}"
-            )
+    memory, disk = psutil.virtual_memory().total, shutil.disk_usage(scratch).free
+    _check_room("memory", needs.memory_bytes[0], memory, "Use a smaller layer or a shorter input.")
+    _check_room(f"disk in {scratch}", needs.disk_bytes[0], disk, "Free some, or set TMPDIR.")
+
+
+def _check_room(what: str, least: float, there: float, remedy: str) -> None:
+    if least > there:
+        raise InputError(
+            f"This run needs at least {least / 1e9:.3g} GB of {what}; there is {there / 1e9:.3g}. {remedy}"
+        )
