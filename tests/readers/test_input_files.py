@@ -3,7 +3,7 @@ import pytest
 
 from dendritic.base.errors import InputError
 from dendritic.base.text import InputWarning
-from dendritic.tasks import Symbols, sequences
+from dendritic.tasks.symbols import Symbols, sequences
 
 pytestmark = pytest.mark.filterwarnings("error::dendritic.base.text.InputWarning")
 

@@ -7,7 +7,7 @@ import pytest
 from dendritic.base.errors import InputError
 from dendritic.model import Model
 from dendritic.readers.files import read_input
-from dendritic.tasks import figure6_stream, reber_continuations, reber_strings
+from dendritic.tasks.streams import figure6_stream, reber_continuations, reber_strings
 
 MODEL = Model()
 

@@ -5,8 +5,9 @@ from brian2 import ms
 from dendritic import Stream, ValidityWarning, figure6_stream, read_input, reber_continuations, reber_strings
 from dendritic.base.errors import InputError
 from dendritic.model import Model
-from dendritic.tasks import Series, Symbols, sequences
 from dendritic.tasks.codes import label_axons
+from dendritic.tasks.series import Series
+from dendritic.tasks.symbols import Symbols, sequences
 
 MODEL = Model()
 
