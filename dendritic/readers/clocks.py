@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dendritic.base.rows import Floats, Indices
-from dendritic.base.text import assume, error_at
+from dendritic.base.text import assume
 from dendritic.readers.names import CONDITIONS, RUNS, folded
 from dendritic.readers.table import Table
 
@@ -31,13 +31,12 @@ def timeline(
 ) -> Timeline:
     """`symbols` is the column that is read, and `sequences` has the sequence of each line, if flagged."""
     if np.abs(onsets).max() > _LONGEST_SECONDS:
-        raise error_at(table.path, None, "the onsets span billions of years. They must be in seconds.")
+        raise table.error("the onsets span billions of years. They must be in seconds.")
     runs = _runs(table, symbols, onsets, sequences)
     runs = [rows[np.argsort(onsets[rows], kind="stable")] for rows in runs]
     first = runs[0][0]
     if onsets[first] < 0:
-        message = f"the onset is negative, so all are moved {-onsets[first]:g} s later."
-        assume(table.path, table.rows[first].line, message)
+        table.assume(f"the onset is negative, so all are moved {-onsets[first]:g} s later.", row=first)
     gaps = np.concatenate([np.diff(onsets[rows]) for rows in runs])
     usual = float(np.median(gaps[gaps > 0])) if gaps.any() else 1.0
     joined = [onsets[runs[0]] - min(onsets[first], 0)]

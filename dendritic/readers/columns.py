@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from dendritic.base.errors import suggestion
-from dendritic.base.text import assume, error_at, quoted
+from dendritic.base.text import quoted
 from dendritic.readers import nupic
 from dendritic.readers.names import ANNOTATIONS, BOOKKEEPING, CONTENT, MISSING, STAMPS, folded, is_calendar
 from dendritic.readers.numbers import is_number
@@ -24,7 +24,7 @@ def named_column(table: Table, column: str) -> int:
     hint = (
         suggestion(column, titles) if titles else f"With no header, give a number from 1 to {len(numbers)}."
     )
-    raise error_at(table.path, None, f"there is no column {quoted(column)}. {hint}")
+    raise table.error(f"there is no column {quoted(column)}. {hint}")
 
 
 def default_column(table: Table, numeric: bool | None, taken: Collection[int], *, is_timed: bool) -> int:
@@ -39,7 +39,7 @@ def default_column(table: Table, numeric: bool | None, taken: Collection[int], *
             message = (
                 f"{table.title(named)} holds the names of jsPsych's plugins, and no column is named stimulus."
             )
-            assume(table.path, None, f"{message} {other_choices(table)}")
+            table.assume(f"{message} {other_choices(table)}")
             return named
     used = [place for place in range(len(table.header)) if not table.is_empty(place)]
     candidates = [place for place in _candidates(table) if place not in taken]
@@ -48,11 +48,10 @@ def default_column(table: Table, numeric: bool | None, taken: Collection[int], *
         return candidates[0]
     if not candidates:
         message = f"there is no column of symbols, only {listed(table, used)}."
-        raise error_at(table.path, None, f"{message} Add one named trial_type, or pick one with --column.")
+        raise table.error(f"{message} Add one named trial_type, or pick one with --column.")
     is_one_number = not any(table.header) and is_number(",".join(table.rows[0].cells).strip(","))
     advice = " If the commas are decimal marks, add the header `value`." if is_one_number else ""
-    message = f"pick the column to read with --column. There are: {listed(table, used)}.{advice}"
-    raise error_at(table.path, None, message)
+    raise table.error(f"pick the column to read with --column. There are: {listed(table, used)}.{advice}")
 
 
 def warn_if_constant(table: Table, column: int) -> None:
@@ -61,7 +60,7 @@ def warn_if_constant(table: Table, column: int) -> None:
         return
     if len(table.header) > 1:
         message = f"the column {table.title(column)} holds only {quoted(found.pop())}, so it has no order."
-        assume(table.path, table.rows[0].line, f"{message} {other_choices(table)}")
+        table.assume(f"{message} {other_choices(table)}", row=0)
 
 
 def other_choices(table: Table) -> str:
@@ -72,7 +71,7 @@ def other_choices(table: Table) -> str:
 def has_stamps(table: Table) -> bool:
     """Whether a column dates the rows, as in a series of measurements."""
     return any(
-        folded(title) in STAMPS or table.declared.flag_of(place) == nupic.TIME or holds_dates(table, place)
+        folded(title) in STAMPS or table.flags.get(place) == nupic.TIME or holds_dates(table, place)
         for place, title in enumerate(table.header)
     )
 
@@ -94,7 +93,7 @@ def _candidates(table: Table) -> list[int]:
 
 
 def _is_flagged(table: Table, column: int) -> bool:
-    return table.declared.flag_of(column) not in ("", nupic.CATEGORY)
+    return table.flags.get(column, "") not in ("", nupic.CATEGORY)
 
 
 def _values(table: Table, column: int) -> set[str]:

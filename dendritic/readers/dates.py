@@ -8,7 +8,7 @@ from datetime import date, datetime, time
 
 import numpy as np
 
-from dendritic.base.text import assume, error_at, quoted
+from dendritic.base.text import quoted
 from dendritic.readers import nupic
 from dendritic.readers.columns import holds_dates
 from dendritic.readers.names import STAMPS, folded
@@ -35,7 +35,7 @@ def read_dates(table: Table, *, is_required: bool) -> tuple[str, Dates] | None:
     dating = next((column for column in columns if first[column][0]), None)
     if dating is None:
         if is_required:
-            raise error_at(table.path, None, "--calendar needs a column of dates, such as 2020-03-01 14:30.")
+            raise table.error("--calendar needs a column of dates, such as 2020-03-01 14:30.")
         _warn_of_unread_dates(table)
         return None
     cells = table.cells(dating, optional=True)
@@ -46,7 +46,7 @@ def read_dates(table: Table, *, is_required: bool) -> tuple[str, Dates] | None:
     dates = _parsed(table, cells)
     if (back := np.flatnonzero(np.diff(dates) < -_SUMMER_TIME)).size:
         message = f"{quoted(cells[back[0] + 1])} is earlier than the row before, but rows are taken in order."
-        assume(table.path, table.rows[back[0] + 1].line, f"{message} For a forecast, put the oldest first.")
+        table.assume(f"{message} For a forecast, put the oldest first.", row=back[0] + 1)
     return table.title(dating), dates
 
 
@@ -56,14 +56,14 @@ def _warn_of_unread_dates(table: Table) -> None:
         if folded(title) in ("date", "datetime", "timestamp"):
             first = table.cells(column, optional=True)[0]
             message = f"{quoted(first)} in the column {title} is not read as a date, so no calendar is used."
-            assume(table.path, table.rows[0].line, f"{message} {_REMEDY}")
+            table.assume(f"{message} {_REMEDY}", row=0)
             return
 
 
 def _may_date(table: Table, column: int) -> bool:
-    if table.declared.type_of(column) == "datetime" or holds_dates(table, column):
+    if table.types.get(column) == "datetime" or holds_dates(table, column):
         return True
-    is_stamp = folded(table.header[column]) in STAMPS or table.declared.flag_of(column) == nupic.TIME
+    is_stamp = folded(table.header[column]) in STAMPS or table.flags.get(column) == nupic.TIME
     day = _split(table.cells(column, optional=True)[0])[0]
     return _day(day, _NAMED) is not None or (
         is_stamp and _day(day, _YEAR_FIRST + _DAY_FIRST + _MONTH_FIRST) is not None
@@ -104,9 +104,9 @@ def _parsed(table: Table, cells: list[str]) -> Dates:
             readings[order] = np.array(read, "datetime64[us]")
     if not readings:
         row = max(failures)
-        raise error_at(table.path, table.rows[row].line, f"{quoted(cells[row])} is not a date. {_REMEDY}")
+        raise table.error(f"{quoted(cells[row])} is not a date. {_REMEDY}", row=row)
     order = min(readings, key=lambda name: np.abs(np.diff(readings[name])).sum())
     if not all(np.array_equal(readings[order], other) for other in readings.values()):
         message = f"dates such as {quoted(cells[0])} are ambiguous, and are read with the {order} first."
-        assume(table.path, table.rows[0].line, f"{message} {_REMEDY}")
+        table.assume(f"{message} {_REMEDY}", row=0)
     return readings[order]

@@ -9,7 +9,7 @@ from brian2 import Quantity, second
 from dendritic.base.errors import InputError
 from dendritic.base.rows import Floats, Indices
 from dendritic.base.storage import blaming
-from dendritic.base.text import assume, error_at, quoted
+from dendritic.base.text import assume, quoted
 from dendritic.readers import nupic
 from dendritic.readers.clocks import timeline
 from dendritic.readers.columns import (
@@ -63,7 +63,7 @@ def read_events(whole: Table, text: str, options: Options) -> Symbols | Series:
     source: Symbols | Series
     if _guess_numeric(table, column, is_timed=is_timed) if options.numeric is None else options.numeric:
         if feedback is not None:
-            raise error_at(table.path, None, "a numeric series cannot have feedback. Add --no-feedback.")
+            raise table.error("a numeric series cannot have feedback. Add --no-feedback.")
         source = _series(table, column, firsts, onsets, options)
     else:
         source = _symbols(table, column, feedback, firsts, onsets)
@@ -108,9 +108,7 @@ def _durations(table: Table, times: Times, options: Options) -> tuple[Floats, st
 def _series(table: Table, column: int, firsts: Indices, onsets: Quantity | None, options: Options) -> Series:
     covariates = {table.title(it): it for it in (named_column(table, name) for name in options.covariates)}
     if column in covariates.values():
-        raise error_at(
-            table.path, None, f"{table.title(column)} is the series itself, so it is no covariate."
-        )
+        raise table.error(f"{table.title(column)} is the series itself, so it is no covariate.")
     values = _means(table, column, firsts)
     if len(firsts) < len(table.rows):
         _warn_of_ties(table, firsts, "their mean")
@@ -140,13 +138,10 @@ def _symbols(
 ) -> Symbols:
     cells = table.cells(column)
     if not any(labels := _names(table, column)):
-        message = f"the column {table.title(column)} holds only pauses."
-        raise error_at(table.path, None, f"{message} {other_choices(table)}")
+        raise table.error(f"the column {table.title(column)} holds only pauses. {other_choices(table)}")
     if "NA" in cells:
-        line = table.rows[cells.index("NA")].line
-        assume(
-            table.path, line, "NA is read as a missing value, so as a pause. If it is a symbol, rename it."
-        )
+        message = "NA is read as a missing value, so as a pause. If it is a symbol, rename it."
+        table.assume(message, row=cells.index("NA"))
     _warn_of_letter_case(table, labels)
     contexts = None if feedback is None else _names(table, feedback)
     if len(firsts) < len(labels):
@@ -173,9 +168,7 @@ def _warn_of_letter_case(table: Table, labels: list[str]) -> None:
         message = (
             f"{quoted(other)} and {quoted(first[other.casefold()])} are two symbols, as letter case matters."
         )
-        assume(
-            table.path, table.rows[labels.index(other)].line, f"{message} If they are one, write them alike."
-        )
+        table.assume(f"{message} If they are one, write them alike.", row=labels.index(other))
 
 
 def _merged(names: list[str], firsts: Indices) -> list[str]:
@@ -185,12 +178,11 @@ def _merged(names: list[str], firsts: Indices) -> list[str]:
 
 def _warn_of_ties(table: Table, firsts: Indices, becomes: str) -> None:
     first = firsts[np.argmax(np.diff(firsts, append=len(table.rows)) > 1)]
-    assume(
-        table.path,
-        table.rows[first + 1].line,
+    table.assume(
         f"the onset equals that of line {table.rows[first].line}. Rows with one onset make one element, "
         f"{becomes}, which merges away {len(table.rows) - len(firsts):,} of {len(table.rows):,} rows. "
         "To keep only some kinds of row, use --where.",
+        row=first + 1,
     )
 
 
@@ -200,31 +192,31 @@ def _feedback_column(table: Table, content: int, options: Options, *, is_timed: 
     column = table.find(FEEDBACK)
     if column is None or column == content or _NOTHING.issuperset(table.cells(column, optional=True)):
         if options.feedback:
-            raise error_at(table.path, None, "--feedback needs a column named feedback, with labels in it.")
+            raise table.error("--feedback needs a column named feedback, with labels in it.")
         return None
     if is_timed and options.feedback is None:
         message = f"the column {table.title(column)} becomes top-down input to the apical tufts."
         remedy = "If it is what the subject was told, add --no-feedback; otherwise, --feedback."
-        assume(table.path, None, f"{message} {remedy}")
+        table.assume(f"{message} {remedy}")
     return column
 
 
 def _guess_numeric(table: Table, column: int, *, is_timed: bool) -> bool:
-    declared = table.declared.type_of(column)
-    if declared in ("string", "bool") or table.declared.flag_of(column) == nupic.CATEGORY:
+    declared = table.types.get(column)
+    if declared in ("string", "bool") or table.flags.get(column) == nupic.CATEGORY:
         return False
     if declared == "float":
         return True
-    line, cells = table.rows[0].line, [cell for cell in table.cells(column) if cell not in _NOTHING]
+    cells = [cell for cell in table.cells(column) if cell not in _NOTHING]
     if looks_continuous(cells):
-        assume(table.path, line, f"the values are read as a numeric series. {_CHOOSE}")
+        table.assume(f"the values are read as a numeric series. {_CHOOSE}", row=0)
         return True
     codes = sum(map(is_number, set(cells)))
     is_varied = codes > max(2, min(_MANY_DATED_CODES, len(cells) / 2))
     # In a table of events, a few fractions are the levels of a stimulus.
     are_fractions = codes > 2 and not is_timed and has_fractions(set(cells))
     if codes > _MANY_CODES or are_fractions or (is_varied and has_stamps(table)):
-        assume(table.path, line, f"{codes} different numbers are read as unrelated symbols. {_CHOOSE}")
+        table.assume(f"{codes} different numbers are read as unrelated symbols. {_CHOOSE}", row=0)
     return False
 
 

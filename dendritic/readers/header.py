@@ -11,10 +11,9 @@ from dendritic.base.storage import PathLike
 from dendritic.base.text import assume, quoted
 from dendritic.readers.names import BOOKKEEPING, MISSING, folded, is_calendar
 from dendritic.readers.numbers import is_number
-from dendritic.readers.nupic import Declared, are_flags, are_types
 
 #: A header lies within this many rows of the top.
-_HEAD = 30
+HEAD = 30
 _UNIT = re.compile(r"-?|\[.*\]|\(.*\)|m?s|sec")
 _SUMMARY = re.compile(r"(?:(?:grand )?total|sum|mean|average):?", re.IGNORECASE)
 _MISSING = {"_", *(spelling.casefold() for spelling in MISSING)}
@@ -35,28 +34,11 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
 
-def declared_header(rows: list[Row]) -> tuple[list[str], Declared, list[Row]] | None:
-    """The header, types and flags of a table in NuPIC's form, and the rows below them."""
-    place = next((place for place in range(1, min(len(rows), _HEAD)) if are_types(rows[place].cells)), None)
-    if place is None or rows[place].filled != rows[place - 1].filled or are_types(rows[place - 1].cells):
-        return None
-    header, types, *below = rows[place - 1 :]
-    # A row with no flag in it is blank, and so already gone.
-    is_next_line = bool(below) and below[0].line == types.line + 1
-    has_flags = bool(below) and are_flags(below[0].cells) and (is_next_line or types.filled > 1)
-    if types.filled == 1 and ((is_next_line and not has_flags) or place > 1):
-        return None  # a list of words, one of which happens to be "string"
-    flags = below.pop(0).cells if has_flags else []
-    declared = Declared(tuple(map(str.casefold, types.cells)), tuple(map(str.upper, flags)))
-    again = (types.cells, flags) if types.filled > 1 else ()  # where files were joined
-    return header.cells, declared, [row for row in below if row.cells not in again]
-
-
 def split_header(path: PathLike, rows: list[Row], names: Collection[str]) -> tuple[list[str], list[Row]]:
     """The header, which is empty if there is none, and the rows below it."""
     if (below := _below_title(rows, names)) and (rows := rows[below:]):
         assume(path, rows[0].line, "the table, or its header, starts here; what is above is read as a title.")
-    sample = rows[: 10 * _HEAD]
+    sample = rows[: 10 * HEAD]
     wide = commonest([row.filled for row in sample]) > 1
     width = commonest([len(row.cells) for row in sample])
     phrases = sum(" " in "".join(row.cells) for row in sample[1:]) > len(sample) / 2
@@ -69,9 +51,9 @@ def split_header(path: PathLike, rows: list[Row], names: Collection[str]) -> tup
         text = " ".join(filter(None, row.cells))
         return " " in text and not phrases and not is_number(text)
 
-    top = next((place for place, row in enumerate(rows[:_HEAD]) if not is_title(row)), 0)
+    top = next((place for place, row in enumerate(rows[:HEAD]) if not is_title(row)), 0)
     # Further down, a word such as "value" is more likely a symbol than a header.
-    familiar = [_familiar_cells(row, names) for row in rows[:_HEAD]]
+    familiar = [_familiar_cells(row, names) for row in rows[:HEAD]]
     if named := [place for place, count in enumerate(familiar) if count and (wide or place < top + 3)]:
         place = max(named, key=lambda it: (len(rows[it].cells) >= width, familiar[it], rows[it].filled > 1))
         if place > top:
@@ -94,14 +76,14 @@ def _familiar_cells(row: Row, names: Collection[str]) -> int:
 
 def _below_title(rows: list[Row], names: Collection[str]) -> int:
     """How many rows at the top are a title that has several cells, and so could pass for the header."""
-    first, sample = rows[0], rows[: 10 * _HEAD]
+    first, sample = rows[0], rows[: 10 * HEAD]
     telling = set(names) - _VAGUE | BOOKKEEPING
     words = {folded(cell) for cell in first.cells}
     is_header = bool(words & telling) and not any(map(_is_figure, first.cells))
     has_several_cells = first.filled > 1 or (len(first.cells) > 1 and bool(words & _VAGUE))
     if is_header or not has_several_cells or len(rows) < 3:
         return 0
-    for place, row in enumerate(rows[1:_HEAD], start=1):
+    for place, row in enumerate(rows[1:HEAD], start=1):
         if _heads(row, sample[place + 1 :], telling | _VAGUE, is_second=place == 1):
             return place
     is_wider = first.filled > 1 and all(row.filled == 1 and row.cells[0] for row in sample[1:])

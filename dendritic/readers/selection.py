@@ -7,7 +7,7 @@ from itertools import accumulate, compress, pairwise
 import numpy as np
 
 from dendritic.base.errors import suggestion
-from dendritic.base.text import assume, error_at, quoted
+from dendritic.base.text import quoted
 from dendritic.readers import nupic
 from dendritic.readers.columns import named_column
 from dendritic.readers.names import MISSING, NO_TIME
@@ -36,9 +36,9 @@ def matching(table: Table, conditions: Iterable[Condition]) -> Table:
             if _key(value) not in keys.values()
         ]
         if not kept.any():
-            raise error_at(table.path, None, " ".join([f"--where {condition} leaves no row.", *doubts[:1]]))
+            raise table.error(" ".join([f"--where {condition} leaves no row.", *doubts[:1]]))
         for doubt in doubts:
-            assume(table.path, None, f"--where {condition} names a value in vain. {doubt}")
+            table.assume(f"--where {condition} names a value in vain. {doubt}")
     return replace(table, rows=list(compress(table.rows, kept)))
 
 
@@ -54,27 +54,25 @@ def with_onsets(table: Table, column: int) -> Table:
     has_onset = [cell not in NO_TIME for cell in table.cells(column)]
     if not any(has_onset):
         message = f"no row has an onset. To take the rows in order, remove the column {table.title(column)}."
-        raise error_at(table.path, None, message)
+        raise table.error(message)
     if skipped := has_onset.count(False):
         others = f", as are {skipped - 1:,} more" if skipped > 1 else ""
-        line = table.rows[has_onset.index(False)].line
-        assume(table.path, line, f"the row has no onset (n/a), so it is skipped{others}.")
+        table.assume(f"the row has no onset (n/a), so it is skipped{others}.", row=has_onset.index(False))
     return replace(table, rows=list(compress(table.rows, has_onset)))
 
 
 def sequence_numbers(table: Table) -> dict[int, int] | None:
     """For each line, the number of its sequence, if NuPIC's flags divide the table into any."""
-    reset, sequence = table.declared.flagged(nupic.RESET), table.declared.flagged(nupic.SEQUENCE)
-    if (learning := table.declared.flagged(nupic.LEARNING)) is not None:
-        message = f"the learning flag of {table.title(learning)} is not applied. Use --learning-off."
-        assume(table.path, None, message)
+    reset, sequence = table.flagged(nupic.RESET), table.flagged(nupic.SEQUENCE)
+    if (learning := table.flagged(nupic.LEARNING)) is not None:
+        table.assume(f"the learning flag of {table.title(learning)} is not applied. Use --learning-off.")
     if reset is None and sequence is None:
         return None
     starts = np.zeros(len(table.rows), bool)
     if reset is not None:
         for place, cell in enumerate(table.cells(reset)):
             if (is_set := _FLAG_VALUES.get(cell.casefold().removesuffix(".0"))) is None:
-                raise error_at(table.path, table.rows[place].line, f"the reset {quoted(cell)} is not 0 or 1.")
+                raise table.error(f"the reset {quoted(cell)} is not 0 or 1.", row=place)
             starts[place] = is_set
     if sequence is not None:
         starts[1:] |= np.array([a != b for a, b in pairwise(table.cells(sequence))], bool)

@@ -45,7 +45,7 @@ def spikes_of_table(table: Table) -> SpikeTrains:
     index = read_numbers(table.path, table.lines, table.cells(neuron), table.delimiter)
     times = seconds(table, time, per_second=1000)
     if (missing := np.flatnonzero(np.isnan(times))).size:
-        raise error_at(table.path, table.rows[missing[0]].line, "the spike has no time. Remove the row.")
+        raise table.error("the spike has no time. Remove the row.", row=missing[0])
     with blaming(table.path):
         return SpikeTrains(index, times * second)
 

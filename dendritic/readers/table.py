@@ -6,14 +6,15 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from dendritic.base.errors import InputError
 from dendritic.base.storage import PathLike
-from dendritic.base.text import error_at, plain_name, quoted
+from dendritic.base.text import assume, error_at, plain_name, quoted
 from dendritic.readers.cells import split_rows
 from dendritic.readers.foreign import head_lines, is_matrix, looks_like_table
-from dendritic.readers.header import Row, commonest, data_rows, declared_header, split_header
+from dendritic.readers.header import Row, commonest, data_rows, split_header
 from dendritic.readers.names import FAMILIAR, folded
 from dendritic.readers.numbers import is_number
-from dendritic.readers.nupic import Declared
+from dendritic.readers.nupic import declared_header
 from dendritic.readers.programs import (
     MNE_HEADERS,
     commented_header,
@@ -36,7 +37,9 @@ class Table:
     delimiter: str
     header: list[str]
     rows: list[Row]
-    declared: Declared
+    #: By column, where the table is in NuPIC's form.
+    types: dict[int, str]
+    flags: dict[int, str]
     #: Whether its header is missing or a comment, as in an array whose numbers were saved in one format.
     is_array: bool
 
@@ -52,14 +55,16 @@ class Table:
         if not rows:
             raise error_at(path, None, "the table has no rows.")
         commented = commented_header(rows)
-        if nupic := declared_header(rows):
-            header, declared, rows = nupic
+        types: dict[int, str] = {}
+        flags: dict[int, str] = {}
+        if declared := declared_header(rows):
+            header, types, flags, rows = declared
         elif is_export:
-            header, declared, rows = rows[0].cells, Declared(), rows[1:]
+            header, rows = rows[0].cells, rows[1:]
         elif commented:
-            header, declared = commented, Declared()
+            header = commented
         else:
-            (header, rows), declared = split_header(path, rows, names), Declared()
+            header, rows = split_header(path, rows, names)
         is_array = not header or bool(commented) or header[0].startswith("# ")
         if not header and is_mne_list(path):
             header = MNE_HEADERS.get(len(rows[0].cells), [])
@@ -74,11 +79,18 @@ class Table:
                 raise error_at(
                     path, row.line, f"{message}. Put quotes around a cell that holds {delimiter!r}."
                 )
-        return cls(path, delimiter, header or [""] * width, rows, declared, is_array)
+        return cls(path, delimiter, header or [""] * width, rows, types, flags, is_array)
 
     @property
     def lines(self) -> list[int]:
         return [row.line for row in self.rows]
+
+    def error(self, message: str, row: int | None = None) -> InputError:
+        """`row` is a place among `rows`. The message names the file, and that row's line."""
+        return error_at(self.path, None if row is None else self.rows[row].line, message)
+
+    def assume(self, message: str, row: int | None = None) -> None:
+        assume(self.path, None if row is None else self.rows[row].line, message)
 
     def title(self, column: int) -> str:
         return self.header[column] or str(column + 1)
@@ -89,11 +101,12 @@ class Table:
         but_for_case = [place for place in alike if self.header[place].casefold() == name.casefold()]
         matches = [place for place in alike if self.header[place] == name] or but_for_case or alike
         if len(matches) > 1:
-            message = (
-                f"{len(matches)} columns are named {quoted(self.header[matches[0]])}. Rename all but one."
-            )
-            raise error_at(self.path, None, message)
+            title = quoted(self.header[matches[0]])
+            raise self.error(f"{len(matches)} columns are named {title}. Rename all but one.")
         return matches[0] if matches else None
+
+    def flagged(self, flag: str) -> int | None:
+        return next((column for column, own in self.flags.items() if own == flag), None)
 
     def is_empty(self, column: int) -> bool:
         return not any(row.cell(column) for row in self.rows)

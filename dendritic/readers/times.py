@@ -9,7 +9,7 @@ import numpy as np
 
 from dendritic.base.errors import InputError
 from dendritic.base.rows import Floats
-from dendritic.base.text import assume, error_at, quoted
+from dendritic.base.text import quoted
 from dendritic.readers import names, nupic
 from dendritic.readers.columns import holds_dates, listed, named_column
 from dendritic.readers.names import folded
@@ -44,13 +44,13 @@ class Times:
             onset = usual_onset(table)
             if onset is not None and holds_dates(table, onset):
                 message = f"{table.title(onset)} holds dates or times of day, so the rows are taken in order."
-                assume(table.path, table.rows[0].line, f"{message} For onsets, give seconds from the start.")
+                table.assume(f"{message} For onsets, give seconds from the start.", row=0)
                 onset = None
         if offset is not None and onset is None:
-            raise error_at(table.path, None, "--offset needs onsets too. Name their column with --onset.")
+            raise table.error("--offset needs onsets too. Name their column with --onset.")
         if onset is not None and onset in (duration, offset):
             message = f"the column {table.title(onset)} holds the onsets, so it cannot also end the elements."
-            raise error_at(table.path, None, f"{message} Check --onset, --duration and --offset.")
+            raise table.error(f"{message} Check --onset, --duration and --offset.")
         if onset is None or duration is not None or offset is not None:
             return cls(onset, duration, offset)
         return cls(onset, *_usual_ending(table, onset))
@@ -73,9 +73,9 @@ class Times:
             onset_title = "" if self.onset is None else table.header[self.onset]
             lengths = seconds(table, column, names.per_second_by_program(onset_title) or 1)
         if (negative := np.flatnonzero(lengths < 0)).size:
-            row = table.rows[negative[0]]
-            message = f"{table.title(column)} is {quoted(row.cells[column])}, so the element ends"
-            raise error_at(table.path, row.line, f"{message} before it begins. Correct it, or write n/a.")
+            row = negative[0]
+            message = f"{table.title(column)} is {quoted(table.rows[row].cells[column])}, so the element ends"
+            raise table.error(f"{message} before it begins. Correct it, or write n/a.", row=row)
         return lengths
 
 
@@ -98,8 +98,8 @@ def usual_onset(table: Table) -> int | None:
         return 0 if _is_label_track(table) else None
     if (column := next(_named(table, names.ONSETS), None)) is not None:
         return column
-    flagged = table.declared.flagged(nupic.TIME)
-    if flagged is not None and table.declared.type_of(flagged) in ("int", "float"):
+    flagged = table.flagged(nupic.TIME)
+    if flagged is not None and table.types.get(flagged) in ("int", "float"):
         return flagged
     for column in _named(table, names.STARTS):
         # Whole numbers without a unit are as likely to be samples, frames or milliseconds.
@@ -129,10 +129,10 @@ def warn_of_unused_times(table: Table, times: Times, read: Collection[int], *, i
             "Name them with --onset and --offset or --duration, and add --pace FACTOR if they are not in "
             "seconds. To do without them, add --pace order."
         )
-        assume(table.path, None, f"{message} {remedy}")
+        table.assume(f"{message} {remedy}")
     elif lasting and times.ending is None and not is_series:
         message = f"what look like durations or ends are not used: {listed(table, lasting)}."
-        assume(table.path, None, f"{message} For stimuli that last, name one with --duration or --offset.")
+        table.assume(f"{message} For stimuli that last, name one with --duration or --offset.")
 
 
 def _usual_ending(table: Table, onset: int) -> tuple[int | None, int | None]:
