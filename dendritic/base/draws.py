@@ -8,8 +8,8 @@ import hashlib
 from enum import IntEnum
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import ndtri
 
 from dendritic.base.rows import Floats
 
@@ -57,7 +57,7 @@ def uniform(seed: int, purpose: Purpose, *keys: ArrayLike) -> Floats:
 
 def normal(seed: int, purpose: Purpose, *keys: ArrayLike) -> Floats:
     """Standard normal, clipped at three deviations."""
-    return np.clip(ndtri(uniform(seed, purpose, *keys)), -3, 3)
+    return np.clip(scipy.special.ndtri(uniform(seed, purpose, *keys)), -3, 3)
 
 
 def text_key(text: str) -> int:

@@ -17,7 +17,9 @@ PROJECTION = {"source": "input", "target": "own", "on_pre": "x += 1"}
 @pytest.fixture
 def refusal(monkeypatch):
     """The error for the model that a function makes."""
-    monkeypatch.setattr(build, "compile_project", lambda *args: pytest.fail("a compiler was started"))
+    monkeypatch.setattr(
+        build, "compile_project", lambda *args, **options: pytest.fail("a compiler was started")
+    )
 
     def error_of(make):
         with pytest.raises(dendritic.InputError) as caught:

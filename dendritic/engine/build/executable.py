@@ -59,7 +59,7 @@ def executable(
         with private_device(is_double=precision.is_double) as device:
             network = make_network(circuit, values, plain=plain)
             write_project(device, network, circuit, directory, 1 * ms, brian_takes_part=plain)
-        return compile_project(compiler, directory, circuit, sources, precision)
+        return compile_project(compiler, directory, circuit, sources, precision, brian_takes_part=plain)
 
     choices = f"{precision.real} {sorted(precision.compensated)}"
     key = digest(compiler.identity, brian2.__version__, _generator_digest(), circuit.code, choices)
@@ -80,12 +80,20 @@ def own_sources(circuit: Circuit, precision: Precision, *, plain: bool) -> dict[
 
 
 def compile_project(
-    compiler: Compiler, directory: Path, circuit: Circuit, sources: dict[str, str], precision: Precision
+    compiler: Compiler,
+    directory: Path,
+    circuit: Circuit,
+    sources: dict[str, str],
+    precision: Precision,
+    *,
+    brian_takes_part: bool,
 ) -> Path:
     """Brian2's makefile is not used: it leaves paths unquoted, and has one set of flags for all files."""
     common = ["-std=c++17", "-pthread", f"-DDENDRITIC_REAL={precision.real}", f"-I{KERNEL}", "-I."]
     common += compiler.target_flags
-    units = translation_units(directory, [brian_name(name) for name in circuit.groups])
+    units = translation_units(
+        directory, [brian_name(name) for name in circuit.groups], is_idle=not brian_takes_part
+    )
     project = _digest_of((directory, "**/*.cpp"), (directory, "**/*.h"))
     (directory / "declarations.h").write_text(declarations())
 

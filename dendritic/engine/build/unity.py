@@ -17,20 +17,24 @@ COLD = Path("start_up.cpp")
 LOOPS = Path("brians_loops.cpp")
 
 
-def translation_units(directory: Path, groups: Collection[str]) -> list[Path]:
-    """The files to compile. The code of a user's own objects stays as Brian2 wrote it."""
+def translation_units(directory: Path, groups: Collection[str], *, is_idle: bool) -> list[Path]:
+    """The files to compile. The code of a user's own objects stays as Brian2 wrote it.
+
+    Brian2's loop `is_idle` if the kernel takes all the steps. It then counts as start-up.
+    """
     sources = {path.relative_to(directory) for path in directory.rglob("*.cpp")}
     ours = [f"{group}_{kind}" for group in groups for kind in GROUP_CODE] + [
         "kernel_integrate",
         "kernel_exchange",
     ]
     loops = sorted(path for path in sources if code_object_of(path) in ours)
-    (directory / COLD).write_text("".join(f'#include "{name}"\n' for name in START_UP_FILES))
-    (directory / LOOPS).write_text(
-        f'#include "support/without_clock.h"\n#include "{RUN_LOOP_FILE}"\n#undef clock\n'
-        + _joined(directory, loops)
-    )
-    return [COLD, LOOPS, *sorted(sources - {*loops, *map(Path, (RUN_LOOP_FILE, *START_UP_FILES))})]
+    cold = "".join(f'#include "{name}"\n' for name in START_UP_FILES)
+    hot = f'#include "support/without_clock.h"\n#include "{RUN_LOOP_FILE}"\n#undef clock\n'
+    hot += _joined(directory, loops)
+    units = {COLD: cold + hot} if is_idle else {COLD: cold, LOOPS: hot}
+    for path, text in units.items():
+        (directory / path).write_text(text)
+    return [*units, *sorted(sources - {*loops, *map(Path, (RUN_LOOP_FILE, *START_UP_FILES))})]
 
 
 def _joined(directory: Path, loops: list[Path]) -> str:

@@ -6,6 +6,7 @@ import ast
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
+from functools import lru_cache
 
 from dendritic.spiking.code import DRAWS, FIXED, tree
 
@@ -182,14 +183,15 @@ class Translator:
         return f"{function}({', '.join(map(self._number, arguments))})"
 
 
-def values_in(node: ast.expr) -> set[str]:
+@lru_cache(maxsize=4096)
+def values_in(node: ast.expr) -> frozenset[str]:
     """Its names, other than those of functions that always give the same."""
     called = {
         call.func.id
         for call in ast.walk(node)
         if isinstance(call, ast.Call) and isinstance(call.func, ast.Name)
     }
-    names = {part.id for part in ast.walk(node) if isinstance(part, ast.Name)}
+    names = frozenset(part.id for part in ast.walk(node) if isinstance(part, ast.Name))
     return names - (called - set(DRAWS.values()))
 
 

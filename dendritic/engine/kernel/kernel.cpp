@@ -7,6 +7,7 @@
 #include "io/zone_storage.h"
 #include "stepping/epochs.h"
 #include "support/setting_up.h"
+#include "synapses/rule_actions.h"
 
 namespace dendritic {
 namespace {

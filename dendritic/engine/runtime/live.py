@@ -47,7 +47,9 @@ class LiveEngine(Engine):
         duration = self.drive.edge_steps[-1] * self.model.numerics.dt
         write_project(self._device, self.network, self.circuit, self._folder, duration, brian_takes_part=True)
         sources = own_sources(self.circuit, self.precision, plain=self.plain)
-        return compile_project(find_compiler(), self._folder, self.circuit, sources, self.precision)
+        return compile_project(
+            find_compiler(), self._folder, self.circuit, sources, self.precision, brian_takes_part=True
+        )
 
     def enlarge(self) -> None:
         raise SimulationError(

@@ -17,6 +17,8 @@ struct Memory {
     int size = 0, capacity = 0;
 
     void reserve(int64_t count, size_t item_bytes);
+    void grow(int64_t count, size_t item_bytes);  // by at least so many, and so that it seldom has to
+    void append(const void* first, int64_t count, size_t item_bytes);
 };
 
 // The part of std::vector that we use. It moves its items as bytes, so none may point into itself.
@@ -60,23 +62,24 @@ public:
         if (count > memory_.capacity) memory_.reserve(count, sizeof(T));
     }
     void resize(int64_t count) {
-        for (reserve(count); memory_.size < count; ++memory_.size) new (end()) T();
+        if (count > memory_.size) fill(count);
         memory_.size = count;
     }
-    void resize(int64_t count, const T& item) {
+    [[gnu::cold]] void resize(int64_t count, const T& item) {
         for (reserve(count); memory_.size < count; ++memory_.size) new (end()) T(item);
     }
 
     // Room for an item at the end, which the caller makes, as in `new (items.extend()) Item(...)`.
     T* extend(int64_t count = 1) {
-        if (memory_.size + count > memory_.capacity)
-            memory_.reserve(memory_.size + std::max<int64_t>(memory_.size, count), sizeof(T));
+        if (count > memory_.capacity - memory_.size) memory_.grow(count, sizeof(T));
         memory_.size += count;
         return end() - count;
     }
     void push_back(T item) { new (extend()) T(static_cast<T&&>(item)); }
     void append(const T* first, const T* last) {
-        for (T* place = extend(last - first); first < last; ++first) new (place++) T(*first);
+        if constexpr (std::is_trivially_copyable_v<T>) memory_.append(first, last - first, sizeof(T));
+        else
+            for (T* place = extend(last - first); first < last; ++first) new (place++) T(*first);
     }
     void append(std::initializer_list<T> items) { append(items.begin(), items.end()); }
     void insert(int position, T item) {
@@ -89,7 +92,7 @@ public:
     void erase(int position, int count = 1) {
         if (!count) return;
         T* const first = data() + position;
-        for (int k = 0; k < count; ++k) first[k].~T();
+        destroy(first, first + count);
         std::memmove(static_cast<void*>(first), first + count, (memory_.size - position - count) * sizeof(T));
         memory_.size -= count;
     }
@@ -103,11 +106,20 @@ public:
         memory_.size = kept - data();
     }
     void clear() {
-        while (memory_.size) pop_back();
+        destroy(begin(), end());
+        memory_.size = 0;
     }
     void swap(Vector& other) { std::swap(memory_, other.memory_); }
 
 private:
+    [[gnu::cold]] void fill(int64_t count) {
+        for (reserve(count); memory_.size < count; ++memory_.size) new (end()) T();
+    }
+    static void destroy([[maybe_unused]] T* first, [[maybe_unused]] T* last) {
+        if constexpr (!std::is_trivially_destructible_v<T>)
+            for (; first < last; ++first) first->~T();
+    }
+
     Memory memory_;
 };
 

@@ -36,7 +36,7 @@ void load_variable(const Reader& job, Variable& variable) {
 }  // namespace
 
 // Items that fill whole lines of the cache also start on one.
-void Memory::reserve(int64_t count, size_t item_bytes) {
+[[gnu::noinline]] void Memory::reserve(int64_t count, size_t item_bytes) {
     constexpr size_t LINE = 64;
     if (count > INT_MAX) stop(Exit::FAILED, "one of its arrays would be too long");
     void* const room = item_bytes % LINE ? std::malloc(count * item_bytes) : aligned_alloc(LINE, count * item_bytes);
@@ -45,6 +45,16 @@ void Memory::reserve(int64_t count, size_t item_bytes) {
     std::free(items);
     items = room;
     capacity = count;
+}
+
+[[gnu::noinline]] void Memory::grow(int64_t count, size_t item_bytes) {
+    reserve(std::max(size + count, std::min<int64_t>(2 * int64_t(size), INT_MAX)), item_bytes);
+}
+
+[[gnu::noinline]] void Memory::append(const void* first, int64_t count, size_t item_bytes) {
+    if (count > capacity - size) grow(count, item_bytes);
+    if (count) std::memcpy(static_cast<char*>(items) + size * item_bytes, first, count * item_bytes);
+    size += count;
 }
 
 Name::Name(const char* text) {
