@@ -28,28 +28,26 @@ public:
           slack_(job.array<Real>(group + ":slack")),
           margins_(job.array<Real>(group + ":margins")),
           woken_(batches_, layer.now),
-          lists_(batches_, COLUMNS_IN_A_TASK * in_column_),
-          tasks_(lists_.tasks(), Task(COLUMNS_IN_A_TASK * in_column_)) {
-        for (const Variable& variable : layer.bindings.reals)
-            if (variable.group == group && variable.size == layer.cells) of_members_.push_back(variable.values);
+          lists_(batches_, COLUMNS_IN_A_TASK * in_column_) {
+        for (const Name key : job.words(group + ":stepped")) of_members_.push_back(layer.values(key));
         if (job.has(group + ":stride")) restore(job);
     }
 
     // Take one task's batches through this time step. Returns those in which a member may have fired.
     Batches advance(int number) {
-        Task& task = tasks_[number];
-        task.suspects.clear();
+        Scratch& own = scratch();
+        own.suspects.clear();
         cut_hurried_steps(number);
         if (!longest || !layer_.is_tick()) {
-            loops_->step(lists_.taking_short_steps(number), task.suspects);
-            return task.suspects;
+            loops_->step(lists_.taking_short_steps(number), own.suspects);
+            return own.suspects;
         }
         const int highest = __builtin_ctz(layer_.ticks() | longest);  // of the long steps that end now
-        for (int power = 0; power <= highest; ++power) lists_.list(number, power, task.due[power]);
-        judge_short_steps(task, lists_.taking_short_steps(number));
+        for (int power = 0; power <= highest; ++power) lists_.list(number, power, own.due[power]);
+        judge_short_steps(own, lists_.taking_short_steps(number));
         lists_.drop_long_steppers(number);
-        for (int power = 0; power <= highest; ++power) take_long_step(task, power, power < highest);
-        return task.suspects;
+        for (int power = 0; power <= highest; ++power) take_long_step(own, power, power < highest);
+        return own.suspects;
     }
 
     // In ticks; 0 for short steps.
@@ -119,13 +117,20 @@ private:
     // Doubling a step can quadruple its change, measured against its allowance.
     static constexpr Real ROOM_TO_DOUBLE = 4;
 
-    struct alignas(64) Task {
-        explicit Task(int most) : suspects(most), due(StepLists::POWERS, BatchList(most)), change(most) {}
+    struct Scratch {
+        SETTING_UP explicit Scratch(int most) : suspects(most), due(StepLists::POWERS, BatchList(most)), change(most) {}
 
         BatchList suspects;
         Vector<BatchList> due;  // for each power of two
         Vector<Real> change;
     };
+
+    // Each thread has one for all tasks, which therefore stays in its cache.
+    Scratch& scratch() const {
+        thread_local Scratch* own = nullptr;
+        if (!own) own = new Scratch(COLUMNS_IN_A_TASK * layer_.cells_per_column);
+        return *own;
+    }
 
     int first_of(int batch) const { return batch * batch_size; }
 
@@ -159,34 +164,34 @@ private:
     // Left until the next step, so that the thread whose cache holds a batch does it.
     void cut_hurried_steps(int number) {
         if (!lists_.has_hurried(number)) return;
-        Task& task = tasks_[number];
+        Scratch& own = scratch();
         for (int power = 1; 1 << power <= longest; ++power) {
-            lists_.list_hurried(number, power, task.due[power]);
-            const Batches batches = task.due[power];
-            catch_up(batches, power, layer_.now - 1, clock(0, layer_.now - 1), task.change.data());
+            lists_.list_hurried(number, power, own.due[power]);
+            const Batches batches = own.due[power];
+            catch_up(batches, power, layer_.now - 1, clock(0, layer_.now - 1), own.change.data());
             for (const int batch : batches) lists_.set(batch, 0);
         }
         lists_.forget_hurried(number);
     }
 
-    void judge_short_steps(Task& task, Batches batches) {
+    void judge_short_steps(Scratch& own, Batches batches) {
         constexpr Real NEAR = 1e30;
         const Real allowance = Tolerance::allowance(1) / layer_.tick;
-        loops_->judged_step(batches, {tolerance_.weights(), task.change.data(), NEAR, MARGIN * layer_.tick});
+        loops_->judged_step(batches, {tolerance_.weights(), own.change.data(), NEAR, MARGIN * layer_.tick});
         for (int k = 0; k < batches.count; ++k) {
             const int batch = batches[k];
-            task.suspects.add_if(task.change[k] >= NEAR, batch);
-            if (task.change[k] <= allowance && layer_.now + 1 - woken_[batch] >= layer_.tick) lists_.set(batch, 0);
+            own.suspects.add_if(own.change[k] >= NEAR, batch);
+            if (own.change[k] <= allowance && layer_.now + 1 - woken_[batch] >= layer_.tick) lists_.set(batch, 0);
             tolerance_.observe(first_of(batch), first_of(batch + 1));
         }
     }
 
     // Take the batches that are due through one long step, and choose their next.
-    void take_long_step(Task& task, int power, bool may_double) {
-        const Batches batches = task.due[power];
+    void take_long_step(Scratch& own, int power, bool may_double) {
+        const Batches batches = own.due[power];
         if (!batches.count) return;
-        const Real* const change = task.change.data();
-        const Real limit = long_step(batches, layer_.tick << power, may_double ? 2 : 1, task.change.data());
+        const Real* const change = own.change.data();
+        const Real limit = long_step(batches, layer_.tick << power, may_double ? 2 : 1, own.change.data());
         const Real allowance = Tolerance::allowance(1 << power);
         for (int k = 0; k < batches.count && may_double; ++k)
             if (change[k] <= allowance / ROOM_TO_DOUBLE) lists_.set(batches[k], power + 1);
@@ -195,7 +200,7 @@ private:
             [&](int k) {
                 const int batch = batches[k];
                 if (change[k] > limit) make_up(batch, layer_.tick << power);
-                task.suspects.add_if(change[k] >= limit, batch);
+                own.suspects.add_if(change[k] >= limit, batch);
                 lists_.set(batch, change[k] >= limit ? SHORT : power - 1);
                 woken_[batch] = layer_.now + 1;
                 tolerance_.observe(first_of(batch), first_of(batch + 1));
@@ -251,13 +256,12 @@ private:
     BatchLoops* const loops_;
     const Vector<Noise>& noises_;
     const Vector<Variable> variables_;
-    Vector<const Real*> of_members_;  // the constants too
+    Vector<const Real*> of_members_;  // all that a step reads
     Tolerance tolerance_;
     // For long steps of 1, 2, 3... ticks: how far noise may move each variable, and the one with a threshold.
     const Vector<Real> slack_, margins_;
     Ints woken_;  // for a batch that takes short steps, the first of them since its last event
     StepLists lists_;
-    Vector<Task> tasks_;
 };
 
 }  // namespace dendritic
