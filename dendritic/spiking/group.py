@@ -110,11 +110,6 @@ class Group:
         """The variables that change during a run."""
         return [name for name in self.variables if "constant" not in self.equations[name].flags]
 
-    @cached_property
-    def stepped(self) -> list[str]:
-        """The variables that a step of the equations reads."""
-        return sorted({*self.integrated, *self.uses(self.rates.values())} & {*self.variables})
-
     @property
     def traced(self) -> list[str]:
         """What a probe has to sample. A compartment's constants change from segment to segment."""

@@ -64,7 +64,6 @@ class _Loops:
             "batch_size": batch_size(self._circuit, group),
             "integrates": not self._plain,
             "variables": group.variables,
-            "stepped": group.stepped,
             "integrated": group.integrated,
             "compensated": [
                 it for it in group.integrated if Address(group.name, it) in self._precision.compensated

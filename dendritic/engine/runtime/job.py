@@ -127,7 +127,8 @@ def group(
         job |= {f"{noise.variable}.{key}": value for key, value in noise.entries.items()}
     if own.per == "cell":
         longest = longest_step(circuit, own if noises else replace(own, noises=())) * may_step_long
-        job["stepped"] = words(f"{own.name}.{name}" for name in own.stepped)
+        stepped = {*own.integrated, *own.uses(own.rates.values())}
+        job["stepped"] = words(f"{own.name}.{name}" for name in own.variables if name in stepped)
         job["batch_size"] = batch_size(circuit, own)
         job |= steps_under_noise(circuit, own, values, noises, tick_steps(model), longest)
     if own.per == "segment":

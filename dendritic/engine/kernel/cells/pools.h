@@ -68,8 +68,7 @@ public:
     }
 
     PREFETCHING void prefetch_borrower(int compartment) const {
-        if (const Loan& loan = loans[compartment]; loan.segment >= 0)
-            __builtin_prefetch(&zones_[loan.zone].segments[loan.segment]);
+        if (const Loan& loan = loans[compartment]; loan.segment >= 0) fetch(&zones_[loan.zone].segments[loan.segment]);
     }
 
     // Deal the compartments to one pool, or to one for each block. Those of a block keep their order.

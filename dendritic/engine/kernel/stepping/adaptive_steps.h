@@ -30,6 +30,8 @@ public:
           woken_(batches_, layer.now),
           lists_(batches_, COLUMNS_IN_A_TASK * in_column_) {
         for (const Name key : job.words(group + ":stepped")) of_members_.push_back(layer.values(key));
+        for (const Variable& variable : variables_)
+            if (variable.size == batches_) of_batches_.push_back(variable.values);
         if (job.has(group + ":stride")) restore(job);
     }
 
@@ -39,6 +41,7 @@ public:
         own.suspects.clear();
         cut_hurried_steps(number);
         if (!longest || !layer_.is_tick()) {
+            if (longest && layer_.is_divided()) prefetch_due(number, own.due[0]);
             loops_->step(lists_.taking_short_steps(number), own.suspects);
             return own.suspects;
         }
@@ -57,8 +60,8 @@ public:
     void adopt_peaks() { tolerance_.adopt_peaks(); }
 
     PREFETCHING void prefetch_member(int member) const {
-        __builtin_prefetch(&woken_[member / batch_size]);
-        for (const Real* values : of_members_) __builtin_prefetch(values + member);
+        fetch(&woken_[member / batch_size]);
+        prefetch_variables(member);
     }
 
     // What a task's next short steps will need.
@@ -161,6 +164,20 @@ private:
         if (woken_[batch] != layer_.now + 1) woken_[batch] = layer_.now + 1;
     }
 
+    PREFETCHING void prefetch_variables(int member) const {
+        for (const Real* values : of_members_) fetch(values + member);
+    }
+
+    // The batches with the shortest long steps lie too far apart for the processor to foresee. Some of those that are
+    // due at the next tick are fetched in each step before it, while the processor has other work.
+    PREFETCHING void prefetch_due(int task, BatchList& due) const {
+        lists_.list_part(task, layer_.now % layer_.tick - 1, layer_.tick - 1, layer_.ticks() % 2, due);
+        for (const int batch : Batches(due)) {
+            prefetch_variables(first_of(batch));
+            for (const Real* values : of_batches_) fetch(values + batch);
+        }
+    }
+
     // Left until the next step, so that the thread whose cache holds a batch does it.
     void cut_hurried_steps(int number) {
         if (!lists_.has_hurried(number)) return;
@@ -256,7 +273,7 @@ private:
     BatchLoops* const loops_;
     const Vector<Noise>& noises_;
     const Vector<Variable> variables_;
-    Vector<const Real*> of_members_;  // all that a step reads
+    Vector<const Real*> of_members_, of_batches_;  // all that a step reads
     Tolerance tolerance_;
     // For long steps of 1, 2, 3... ticks: how far noise may move each variable, and the one with a threshold.
     const Vector<Real> slack_, margins_;

@@ -131,8 +131,8 @@ private:
         for (const Event& event : events) {
             const Zone& zone = simulation_.zones[event.number & 1];
             if (event.kind == Event::POISSON) simulation_.poisson[event.number].prefetch(event.index);
-            if (event.kind == Event::HOOK) __builtin_prefetch(&zone.touched[event.index][event.branch.first]);
-            if (event.kind == Event::RELEASE) __builtin_prefetch(&zone.conducting[event.index][event.branch.first]);
+            if (event.kind == Event::HOOK) fetch(&zone.touched[event.index][event.branch.first]);
+            if (event.kind == Event::RELEASE) fetch(&zone.conducting[event.index][event.branch.first]);
         }
         for (const Population& population : populations_)
             if (population.adaptive && layer_.is_divided()) population.adaptive->prefetch_task(block);
@@ -255,7 +255,7 @@ private:
     }
 
     void pass_on_spikes(int first, int last) {
-        for (const Block& block : blocks_) __builtin_prefetch(block.outgoing.data());
+        for (const Block& block : blocks_) fetch(block.outgoing.data());
         for (const Block& block : blocks_)
             for (const Spike& spike : block.outgoing) fired_at_[spike.step - first].push_back(spike);
         for (layer_.now = first; layer_.now <= last; ++layer_.now) {

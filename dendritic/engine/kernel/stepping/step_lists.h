@@ -40,9 +40,9 @@ public:
 
     PREFETCHING void prefetch(int task) const {
         const int first = task * in_a_task_, last = std::min(lists_.size(), first + in_a_task_);
-        for (int batch = first; batch < last; batch += CACHE_LINE) __builtin_prefetch(&lists_[batch]);
+        for (int batch = first; batch < last; batch += CACHE_LINE) fetch(&lists_[batch]);
         for (const Vector<uint64_t>& bits : long_)
-            for (int batch = first; batch < last; batch += 8 * CACHE_LINE) __builtin_prefetch(&bits[batch / BITS]);
+            for (int batch = first; batch < last; batch += 8 * CACHE_LINE) fetch(&bits[batch / BITS]);
     }
 
     int all_taking_short_steps() const {
@@ -56,6 +56,14 @@ public:
         found.clear();
         for (int first = task * in_a_task_; first < (task + 1) * in_a_task_; first += BITS)
             found.add_bits(long_[power][first / BITS], first);
+    }
+
+    // One of some equal parts of a task's batches that take long steps of one tick, or of up to two.
+    void list_part(int task, int part, int parts, bool up_to_two, BatchList& found) const {
+        const int words = in_a_task_ / BITS, first = task * words;
+        found.clear();
+        for (int word = first + words * part / parts; word < first + words * (part + 1) / parts; ++word)
+            found.add_bits(long_[0][word] | (up_to_two ? long_[1][word] : 0), word * BITS);
     }
 
     // Notes a batch whose step is to be cut short if it is long. A branch on that could seldom be predicted.

@@ -37,7 +37,9 @@ inline uint64_t as_bits(const uint8_t* marks) {
 // Visits, in order, the few numbers that pass a test. The tests are made ahead, in a vector loop.
 template <class Test, class Visit>
 void each_where(int first, int last, Test test, Visit visit) {
-    constexpr int CHUNK = 512, WORD = 64;
+    constexpr int CHUNK = 512, WORD = 64, TOO_FEW = 8;
+    for (; last - first <= TOO_FEW && first < last; ++first)
+        if (test(first)) visit(first);
     for (uint8_t passed[CHUNK + WORD]; first < last; first += CHUNK) {
         const int count = std::min(CHUNK, last - first);
         VECTOR_LOOP
@@ -76,13 +78,13 @@ public:
             for (int k = 0; k < AT_ONCE; ++k, bits &= bits - 1) *next++ = first + __builtin_ctzll(bits | 1ULL << 63);
     }
     void clear() { count_ = 0; }
-    operator Batches() const { return {numbers_.data(), count_}; }
+    operator Batches() const { return {numbers_.data(), int(count_)}; }
 
 private:
     static constexpr int AT_ONCE = 16;
 
     Ints numbers_;
-    int count_ = 0;
+    int64_t count_ = 0;  // of another type than the numbers, so that it can stay in a register
 };
 
 // How a step is judged. Its change is the largest of each variable's, times that variable's weight.

@@ -11,6 +11,9 @@
 
 namespace dendritic {
 
+// Into the second cache, which can wait for more lines at once than the first.
+PREFETCHING inline void fetch(const void* address) { __builtin_prefetch(address, 0, 2); }
+
 enum ZoneName { BASAL, APICAL };
 constexpr ZoneName ZONES[] = {BASAL, APICAL};
 

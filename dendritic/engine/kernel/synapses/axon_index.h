@@ -42,10 +42,10 @@ public:
     }
 
     // The lists lie far apart. Their places are fetched first, and then what they hold.
-    PREFETCHING void prefetch_place(int axon) const { __builtin_prefetch(&lists_[axon]); }
+    PREFETCHING void prefetch_place(int axon) const { fetch(&lists_[axon]); }
     PREFETCHING void prefetch_list(int axon) const {
         const int32_t* const ids = lists_[axon].data();
-        for (int quarter = 0; quarter <= 4; ++quarter) __builtin_prefetch(ids + lists_[axon].size() * quarter / 4);
+        for (int quarter = 0; quarter <= 4; ++quarter) fetch(ids + lists_[axon].size() * quarter / 4);
     }
     template <class Items, class AxonOf>
     PREFETCHING void prefetch_lists(const Items& items, AxonOf axon_of) const {

@@ -39,8 +39,8 @@ public:
 
     PREFETCHING void prefetch(int source) const {
         if (!rows_) return;
-        __builtin_prefetch(row(source));
-        __builtin_prefetch(row(source + 1) - 1);  // a row can straddle two lines
+        fetch(row(source));
+        fetch(row(source + 1) - 1);  // a row can straddle two lines
     }
 
     void save(Writer& out) const {
@@ -177,12 +177,12 @@ public:
         Projection::prefetch(axon);
         zone_.conducting.prefetch_place(axon);
         if (rule_ && !layer_.is_divided()) zone_.touched.prefetch_place(axon);
-        if (reads_synapses_) __builtin_prefetch(&last_positions_[axon]);
+        if (reads_synapses_) fetch(&last_positions_[axon]);
     }
     void prefetch(int axon) const override {
         Projection::prefetch(axon);
         zone_.conducting.prefetch_list(axon);
-        if (reads_synapses_) __builtin_prefetch(last_positions_[axon].data());
+        if (reads_synapses_) fetch(last_positions_[axon].data());
         if (rule_) rule_->axon_rows[zone_name_].prefetch(axon);
         if (rule_ && !layer_.is_divided()) zone_.touched.prefetch_list(axon);
     }
@@ -217,9 +217,9 @@ private:
     // The index may still list a synapse that has just gone or fallen silent.
     void find_releasing(int axon, Branch branch, Vector<Place>& found) {
         const Ints& segments = zone_.conducting[axon];
-        for (int k = branch.first; k < branch.last; ++k) __builtin_prefetch(&zone_.segments[segments[k]]);
+        for (int k = branch.first; k < branch.last; ++k) fetch(&zone_.segments[segments[k]]);
         for (int k = branch.first; k < branch.last && reads_synapses_; ++k)
-            __builtin_prefetch(zone_.segments[segments[k]].synapses.data() + last_positions_[axon][k]);
+            fetch(zone_.segments[segments[k]].synapses.data() + last_positions_[axon][k]);
         for (int k = branch.first, position = -1; k < branch.last; ++k) {
             const int id = segments[k];
             if (reads_synapses_ && (position = position_of(axon, k, position)) < 0) continue;

@@ -17,7 +17,7 @@ class alignas(64) Queue {
 public:
     Queue(const Layer& layer, const Zone* zones) : layer_(layer), zones_(zones), ring_(1) {}
 
-    void send(int delay, const Pending& pending) {
+    [[gnu::always_inline]] void send(int delay, const Pending& pending) {
         delay = std::max(delay, 0);
         latest_ = std::max(latest_, layer_.now);
         if (delay >= ring_.size()) lengthen(delay);
@@ -49,7 +49,7 @@ public:
     }
 
     PREFETCHING void prefetch(int steps) {
-        for (int delay = 0; delay < steps; ++delay) __builtin_prefetch(at(delay).data());
+        for (int delay = 0; delay < steps; ++delay) fetch(at(delay).data());
     }
 
     // In the order in which they will arrive, with their delays.

@@ -57,17 +57,17 @@ public:
     // What the hooks will visit lies far apart. The first of it is fetched while the spikes are sent.
     PREFETCHING void before_spikes(const Ints& cells) {
         for (const int cell : cells) {
-            __builtin_prefetch(cell_rows[cell]);
+            fetch(cell_rows[cell]);
             for (const ZoneName zone : ZONES) {
-                __builtin_prefetch(dendrite_rows[zone][cell]);
-                __builtin_prefetch(&zones[zone].on_cell[cell]);
+                fetch(dendrite_rows[zone][cell]);
+                fetch(&zones[zone].on_cell[cell]);
             }
         }
     }
 
     void after_spikes(const Ints& cells) {
         for (const int cell : cells)
-            for (const ZoneName zone : ZONES) __builtin_prefetch(zones[zone].on_cell[cell].data());
+            for (const ZoneName zone : ZONES) fetch(zones[zone].on_cell[cell].data());
         for (const int cell : cells)
             for (const ZoneName zone : ZONES)
                 for (const int id : zones[zone].on_cell[cell]) prefetch(Place::of_segment(zone, id));
@@ -77,8 +77,8 @@ public:
     PREFETCHING void prefetch(Place at) {
         const Zone& zone = zones[at.zone];
         if (at.segment >= 0) {
-            __builtin_prefetch(&zone.segments[at.segment]);
-            __builtin_prefetch(zone.segments.row(at.segment));
+            fetch(&zone.segments[at.segment]);
+            fetch(zone.segments.row(at.segment));
         } else if (at.axon >= 0) {
             axon_rows[at.zone].prefetch(at.axon);
             zone.touched.prefetch_list(at.axon);
@@ -88,7 +88,7 @@ public:
     PREFETCHING void prefetch(const Event& event) const {
         const Zone& zone = zones[event.number];
         const Ints& ids = zone.touched[event.index];
-        for (int k = event.branch.first; k < event.branch.last; ++k) __builtin_prefetch(zone.segments.row(ids[k]));
+        for (int k = event.branch.first; k < event.branch.last; ++k) fetch(zone.segments.row(ids[k]));
     }
 
     void tick(int block) {
@@ -168,7 +168,7 @@ public:
         const Zone& zone = zones[at.zone];
         const int32_t* const ids = zone.touched[at.axon].data();
         if (!layer_.is_divided())
-            for (int k = branch.first; k < branch.last; ++k) __builtin_prefetch(zone.segments.row(ids[k]));
+            for (int k = branch.first; k < branch.last; ++k) fetch(zone.segments.row(ids[k]));
         const bool may_have_gone = zone.has_destroyed(layer_.block);
         for (int k = branch.first; k < branch.last; ++k)
             if (!may_have_gone || zone.segments[ids[k]].is_alive()) visit(Place::of_segment(at.zone, ids[k]));

@@ -46,12 +46,12 @@ public:
     }
 
     PREFETCHING void prefetch_row(int axon) {
-        __builtin_prefetch(rows_[axon]);
-        if (rows_.width() > 2) __builtin_prefetch(rows_[axon + 1] - 1);  // it can straddle two lines
+        fetch(rows_[axon]);
+        if (rows_.width() > 2) fetch(rows_[axon + 1] - 1);  // it can straddle two lines
     }
     PREFETCHING void prefetch(int axon) {
         prefetch_row(axon);
-        if (!latest_.empty()) __builtin_prefetch(&latest_[axon]);
+        if (!latest_.empty()) fetch(&latest_[axon]);
     }
 
     // By the leader.
