@@ -107,10 +107,10 @@ def write_project(
     lines = []
     for group in circuit.groups.values():
         neurons = network[brian_name(group.name)]
-        names = {name: name for name in group.variables}
+        names = [(name, name) for name in group.variables]
         if brian_takes_part:
-            names |= {name: name for name in (*group.constants, "column_index")} | {"spikes": SPIKE_SPACE}
-        for label, name in names.items():
+            names += [(name, name) for name in (*group.constants, "column_index")] + [("spikes", SPIKE_SPACE)]
+        for label, name in names:
             if name in neurons.variables:
                 array, length = device.array_of(neurons, name)
                 lines.append(f'dendritic::bind("{group.name}", "{label}", {array}, {length});')
