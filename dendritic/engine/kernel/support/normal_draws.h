@@ -1,13 +1,10 @@
 // Nearly normal numbers for membrane noise: four uniform numbers of 16 bits, summed.
 //
 // They are the largest cost of a noisy run, and compilers do not vectorise a 64-bit hash well by themselves.
+// Instructions are not called by their names in immintrin.h, which would add a tenth to a first build.
 #pragma once
 
 #include <cstring>
-
-#if defined(__AVX512BW__)
-#include <immintrin.h>
-#endif
 
 #include "kernel.h"
 #include "support/draws.h"
@@ -18,6 +15,8 @@ namespace dendritic {
 constexpr double NORMAL_UNIT = 1.7320508075688772 / 65536;
 // So many are drawn at a time.
 constexpr int NORMALS = 64;
+// Shuffles of four numbers.
+constexpr int SWAPPED = 0b10'11'00'01, EVEN = 0b10'00'10'00, ODD = 0b11'01'11'01;
 
 inline int normal(uint64_t bits) {
     return (bits & 0xFFFF) + (bits >> 16 & 0xFFFF) + (bits >> 32 & 0xFFFF) + (bits >> 48) - 2 * 0xFFFF;
@@ -35,13 +34,16 @@ inline void draw_normals(uint64_t key, int first, Real* normals) {
     const auto summed = [key](Bits members) {
         Bits bits = members ^ key;
         scramble(bits);
-        return __m512(_mm512_madd_epi16(__m512i(bits ^ 0x8000800080008000), _mm512_set1_epi16(1)));
+        Wholes sums;
+        asm("vpmaddwd %2, %1, %0" : "=v"(sums) : "v"(bits ^ 0x8000800080008000), "v"(Wholes{} + 0x00010001));
+        return sums;
     };
     Bits members = Bits{0, 1, 4, 5, 8, 9, 12, 13} + first;  // with those two further on; the shuffles sort them
     for (int k = 0; k < NORMALS; k += 16, members += 16) {
-        const __m512 a = summed(members), b = summed(members + 2);
-        const Wholes lower = Wholes(_mm512_shuffle_ps(a, b, _MM_SHUFFLE(2, 0, 2, 0)));
-        const Wholes upper = Wholes(_mm512_shuffle_ps(a, b, _MM_SHUFFLE(3, 1, 3, 1)));
+        const Wholes a = summed(members), b = summed(members + 2);
+        Wholes lower, upper;
+        asm("vshufps %3, %2, %1, %0" : "=v"(lower) : "v"(a), "v"(b), "i"(EVEN));
+        asm("vshufps %3, %2, %1, %0" : "=v"(upper) : "v"(a), "v"(b), "i"(ODD));
         const Reals sixteen = __builtin_convertvector(lower + upper + 2, Reals);
         std::memcpy(normals + k, &sixteen, sizeof sixteen);
     }
@@ -56,9 +58,7 @@ inline void draw_normals(uint64_t key, int first, Real* normals) {
     using Quarters = int16_t __attribute__((vector_size(32)));
     using Floats = float __attribute__((vector_size(32)));
     using Reals = Real __attribute__((vector_size(8 * sizeof(Real))));
-    constexpr int SWAPPED = 0b10'11'00'01, EVEN = 0b10'00'10'00, ODD = 0b11'01'11'01;  // shuffles
 
-    // The built-ins' usual names would take a second to compile.
     // AVX2 multiplies only halves: the lower two in full, and each by the other's upper one.
     const auto times = [](Bits x, uint64_t factor) {
         const Halves swapped = Halves(__builtin_ia32_pshufd256(Wholes(x), SWAPPED));
