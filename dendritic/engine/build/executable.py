@@ -43,6 +43,15 @@ _LOOP_FLAGS = (
 )
 #: Permanences must round exactly as they do on the binary level. -O3 would only take longer to compile.
 _KERNEL_FLAGS = ("-O2", "-ftree-vectorize", "-ffp-contract=off", "-fno-math-errno", "-fno-exceptions")
+#: These take a sixth of GCC's time on the kernel, and save about a hundredth of a run's.
+_SLOW_PASSES = (
+    "tree-vrp",
+    "thread-jumps",
+    "gcse",
+    "rerun-cse-after-loop",
+    "cse-follow-jumps",
+    "schedule-insns2",
+)
 
 
 def executable(
@@ -110,7 +119,10 @@ def compile_project(
 
     def own_object(name: str, text: str) -> Path:
         (directory / f"{name}.cpp").write_text(text, encoding="utf-8")
-        return shared_object(Path(f"{name}.cpp"), _LOOP_FLAGS if name == "loops" else _KERNEL_FLAGS, text)
+        flags: tuple[str, ...] = _LOOP_FLAGS if name == "loops" else _KERNEL_FLAGS
+        if name == "kernel" and compiler.is_gcc:
+            flags += tuple(f"-fno-{it}" for it in _SLOW_PASSES)
+        return shared_object(Path(f"{name}.cpp"), flags, text)
 
     def brians_object(source: Path) -> Path:
         flags = ("-O0", "-w") if source == COLD else (*_BRIAN_FLAGS, "-w")

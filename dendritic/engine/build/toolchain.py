@@ -28,6 +28,10 @@ class Compiler:
     target_flags: tuple[str, ...]
     identity: str
 
+    @property
+    def is_gcc(self) -> bool:
+        return "#define __clang__ " not in self.identity
+
     def __call__(self, arguments: Sequence[str], directory: Path) -> None:
         done = subprocess.run(
             [*self.command, *arguments], cwd=directory, capture_output=True, text=True, errors="replace"
