@@ -29,9 +29,8 @@ public:
           margins_(job.array<Real>(group + ":margins")),
           woken_(batches_, layer.now),
           lists_(batches_, COLUMNS_IN_A_TASK * in_column_) {
-        for (const Name key : job.words(group + ":stepped")) of_members_.push_back(layer.values(key));
-        for (const Variable& variable : variables_)
-            if (variable.size == batches_) of_batches_.push_back(variable.values);
+        for (const Name key : job.words(group + ":stepped")) stepped_.push_back(layer.values(key));
+        exceeds_cache_ = longest && layer.is_divided() && stepped_.size() * sizeof(Real) * layer.cells > CACHED_BYTES;
         if (job.has(group + ":stride")) restore(job);
     }
 
@@ -41,7 +40,7 @@ public:
         own.suspects.clear();
         cut_hurried_steps(number);
         if (!longest || !layer_.is_tick()) {
-            if (longest && layer_.is_divided()) prefetch_due(number, own.due[0]);
+            if (exceeds_cache_) prefetch_due(number, own.due[0]);
             loops_->step(lists_.taking_short_steps(number), own.suspects);
             return own.suspects;
         }
@@ -119,6 +118,7 @@ private:
     static constexpr Real MARGIN = 1.5;
     // Doubling a step can quadruple its change, measured against its allowance.
     static constexpr Real ROOM_TO_DOUBLE = 4;
+    static constexpr size_t CACHED_BYTES = 8 << 20;  // about what one core can count on in the last cache
 
     struct Scratch {
         SETTING_UP explicit Scratch(int most) : suspects(most), due(StepLists::POWERS, BatchList(most)), change(most) {}
@@ -165,17 +165,14 @@ private:
     }
 
     PREFETCHING void prefetch_variables(int member) const {
-        for (const Real* values : of_members_) fetch(values + member);
+        for (const Real* values : stepped_) fetch(values + member);
     }
 
     // The batches with the shortest long steps lie too far apart for the processor to foresee. Some of those that are
     // due at the next tick are fetched in each step before it, while the processor has other work.
     PREFETCHING void prefetch_due(int task, BatchList& due) const {
         lists_.list_part(task, layer_.now % layer_.tick - 1, layer_.tick - 1, layer_.ticks() % 2, due);
-        for (const int batch : Batches(due)) {
-            prefetch_variables(first_of(batch));
-            for (const Real* values : of_batches_) fetch(values + batch);
-        }
+        for (const int batch : Batches(due)) prefetch_variables(first_of(batch));
     }
 
     // Left until the next step, so that the thread whose cache holds a batch does it.
@@ -273,7 +270,8 @@ private:
     BatchLoops* const loops_;
     const Vector<Noise>& noises_;
     const Vector<Variable> variables_;
-    Vector<const Real*> of_members_, of_batches_;  // all that a step reads
+    Vector<const Real*> stepped_;  // all of a member's variables that a step reads
+    bool exceeds_cache_;           // so that a block has to fetch them anew in each epoch
     Tolerance tolerance_;
     // For long steps of 1, 2, 3... ticks: how far noise may move each variable, and the one with a threshold.
     const Vector<Real> slack_, margins_;

@@ -60,6 +60,17 @@ struct Batches {
     const int32_t* end() const { return numbers + count; }
 };
 
+// For each byte, the places of its bits that are set.
+struct SetBits {
+    constexpr SetBits() {
+        for (int byte = 0; byte < 256; ++byte)
+            for (int bit = 0, found = 0; bit < 8; ++bit)
+                if (byte >> bit & 1) of[byte][found++] = bit;
+    }
+    int32_t of[256][8] = {};
+};
+alignas(CACHE_LINE) inline constexpr SetBits SET_BITS;
+
 // Room for so many of them.
 class BatchList {
 public:
@@ -72,16 +83,24 @@ public:
     }
     // Those from `first` on whose bits are set. It may write a few more than it counts, which saves branches.
     void add_bits(uint64_t bits, int first) {
+        using Numbers = int32_t __attribute__((vector_size(AT_ONCE * sizeof(int32_t))));
+        if (!bits) return;
         int32_t* next = numbers_.data() + count_;
         count_ += __builtin_popcountll(bits);
-        while (bits)
-            for (int k = 0; k < AT_ONCE; ++k, bits &= bits - 1) *next++ = first + __builtin_ctzll(bits | 1ULL << 63);
+        for (int shift = 0; shift < 64; shift += AT_ONCE) {
+            const uint8_t byte = bits >> shift;
+            Numbers numbers;
+            std::memcpy(&numbers, SET_BITS.of[byte], sizeof numbers);
+            numbers += first + shift;
+            std::memcpy(next, &numbers, sizeof numbers);
+            next += __builtin_popcount(byte);
+        }
     }
     void clear() { count_ = 0; }
     operator Batches() const { return {numbers_.data(), int(count_)}; }
 
 private:
-    static constexpr int AT_ONCE = 16;
+    static constexpr int AT_ONCE = 8;
 
     Ints numbers_;
     int64_t count_ = 0;  // of another type than the numbers, so that it can stay in a register
