@@ -1,9 +1,10 @@
 // Shares work between threads. Results do not depend on who does what.
 //
 // Each thread has its own run of the tasks, so that their data stay in its cache, and takes from the others'
-// when it is done. Every other time it goes backwards, and so begins with what is still there. The leader never waits
-// for a task that nobody has begun. If it still loses time, because the machine has no core to spare, the helpers rest
-// for a while.
+// when it is done. Neighbours work towards each other, so that only the tasks at their border change caches. A thread
+// that is alone goes backwards every other time, and so begins with what is still there. The leader never waits for a
+// task that nobody has begun. If it still loses time, because the machine has no core to spare, the helpers rest for a
+// while.
 #pragma once
 
 #include <pthread.h>
@@ -51,7 +52,6 @@ public:
         const int64_t goal = done_.load(std::memory_order_relaxed) + count, threads = runs_.size();
         for (int64_t k = 0; k < threads; ++k) {
             const Range own{uint32_t(count * k / threads), uint32_t(count * (k + 1) / threads)};
-            runs_[k].backwards.store(backwards, std::memory_order_relaxed);
             runs_[k].left.store(own, std::memory_order_release);
         }
         work(0);
@@ -83,13 +83,13 @@ private:
     };
     struct alignas(64) Run {
         std::atomic<Range> left{Range{0, 0}};
-        std::atomic<bool> backwards{false};
     };
 
     // An owner takes from one end, and others from the other. Returns -1 if nothing is left.
-    int claim(Run& run, bool is_owner) {
+    int claim(int owner, int thread) {
+        Run& run = runs_[owner];
         Range range = run.left.load(std::memory_order_acquire);
-        const bool from_front = is_owner != run.backwards.load(std::memory_order_relaxed);
+        const bool from_front = (thread == owner) == (owner % 2 == 0);
         while (range.first < range.last) {
             const Range rest = from_front ? Range{range.first + 1, range.last} : Range{range.first, range.last - 1};
             if (run.left.compare_exchange_weak(range, rest, std::memory_order_acq_rel))
@@ -101,8 +101,7 @@ private:
     bool work(int thread) {
         int finished = 0;
         for (int k = 0; k < runs_.size(); ++k)
-            for (int number; (number = claim(runs_[(thread + k) % runs_.size()], k == 0)) >= 0; ++finished)
-                (*task_)(number);
+            for (int number; (number = claim((thread + k) % runs_.size(), thread)) >= 0; ++finished) (*task_)(number);
         if (finished) done_.fetch_add(finished, std::memory_order_release);
         return finished;
     }
