@@ -30,7 +30,8 @@ public:
           woken_(batches_, layer.now),
           lists_(batches_, COLUMNS_IN_A_TASK * in_column_) {
         for (const Name key : job.words(group + ":stepped")) stepped_.push_back(layer.values(key));
-        exceeds_cache_ = longest && layer.is_divided() && stepped_.size() * sizeof(Real) * layer.cells > CACHED_BYTES;
+        const bool exceeds_cache = stepped_.size() * sizeof(Real) * layer.cells > CACHED_BYTES;
+        prefetches_due_ = exceeds_cache && longest && layer.is_divided();
         if (job.has(group + ":stride")) restore(job);
     }
 
@@ -40,7 +41,7 @@ public:
         own.suspects.clear();
         cut_hurried_steps(number);
         if (!longest || !layer_.is_tick()) {
-            if (exceeds_cache_) prefetch_due(number, own.due[0]);
+            if (prefetches_due_) prefetch_due(number, own.due[0]);
             loops_->step(lists_.taking_short_steps(number), own.suspects);
             return own.suspects;
         }
@@ -271,7 +272,7 @@ private:
     const Vector<Noise>& noises_;
     const Vector<Variable> variables_;
     Vector<const Real*> stepped_;  // all of a member's variables that a step reads
-    bool exceeds_cache_;           // so that a block has to fetch them anew in each epoch
+    bool prefetches_due_;          // which costs more than it saves while the layer stays in the cache
     Tolerance tolerance_;
     // For long steps of 1, 2, 3... ticks: how far noise may move each variable, and the one with a threshold.
     const Vector<Real> slack_, margins_;

@@ -35,13 +35,7 @@ public:
     Batches taking_short_steps(int task) const { return {short_[task].batches.data(), short_[task].batches.size()}; }
 
     void drop_long_steppers(int task) {
-        Ints& batches = short_[task].batches;
-        int kept = 0;
-        for (const int batch : batches) {
-            batches[kept] = batch;  // kept only if it is counted, as a branch here could not be predicted
-            kept += lists_[batch] == SHORT;
-        }
-        batches.resize(kept);
+        short_[task].batches.keep_if([&](int batch) { return lists_[batch] == SHORT; });
     }
 
     PREFETCHING void prefetch(int task) const {

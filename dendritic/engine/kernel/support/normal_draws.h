@@ -1,7 +1,7 @@
 // Nearly normal numbers for membrane noise: four uniform numbers of 16 bits, summed.
 //
 // They are the largest cost of a noisy run, and compilers do not vectorise a 64-bit hash well by themselves.
-// Instructions are not called by their names in immintrin.h, which would add a tenth to a first build.
+// Instructions are not called by their names in immintrin.h, which would add a third of a second to a first build.
 #pragma once
 
 #include <cstring>
